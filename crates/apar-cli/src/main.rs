@@ -1,0 +1,3 @@
+//! The `apar` command.
+
+fn main() {}

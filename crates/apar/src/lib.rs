@@ -1,0 +1,11 @@
+//! A lossless dataset archive with per-column models and random access.
+
+mod error;
+mod level;
+mod model;
+mod split;
+mod stream;
+mod table;
+
+pub use error::{Error, Result};
+pub use level::Level;

@@ -1,0 +1,3 @@
+//! Encoder only: finding the records and columns in a stretch of input.
+
+mod draft;
