@@ -1,1 +1,10 @@
 //! Static coding methods as pure functions: counts in; lengths, partitions, clusters and alphabets out.
+
+mod entropy;
+mod error;
+mod lengths;
+pub mod partition;
+
+pub use entropy::{entropy_bits, x_log2_x};
+pub use error::{Error, Result};
+pub use lengths::{canonical_codes, code_lengths, code_lengths_in_linear_space};
