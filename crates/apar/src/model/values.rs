@@ -93,3 +93,14 @@ impl Values {
         }
     }
 }
+
+/// The integer columns of one page, by column number.
+pub(crate) trait PageColumns {
+    fn numbers(&self, column: usize) -> &[i64];
+}
+
+impl PageColumns for &[Values] {
+    fn numbers(&self, column: usize) -> &[i64] {
+        self[column].numbers()
+    }
+}

@@ -1,0 +1,86 @@
+//! A weighted sum of nearby values: the one arithmetic behind most predictions and some contexts.
+
+use super::values::{PageColumns, is_odd};
+use crate::error::{Error, Result};
+use crate::stream::{BitReader, BitWriter, MAX_PAGE_ROWS, accelerated};
+
+pub(crate) const MAX_ADDENDS: usize = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Addend {
+    pub(crate) column: usize,
+    /// How many rows back the value is taken.
+    pub(crate) lag: usize,
+    pub(crate) weight: i64,
+}
+
+/// The addends' total, wrapping at 64 bits, divided by 2^`shift` and rounded down.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Sum {
+    pub(crate) addends: Vec<Addend>,
+    pub(crate) shift: u32,
+}
+
+/// Column numbers are stored relative to the column being described, as neighbours help most.
+pub(super) fn write_column(writer: &mut BitWriter, own: usize, column: usize) {
+    writer.signed(column as i64 - own as i64);
+}
+
+/// The segment checks that the column exists.
+pub(super) fn read_column(reader: &mut BitReader, own: usize) -> Result<usize> {
+    let column = isize::try_from(reader.signed()?).ok().and_then(|distance| own.checked_add_signed(distance));
+    column.ok_or_else(|| Error::corrupt("a column depends on one that does not exist"))
+}
+
+/// What a value counts as in arithmetic.
+#[inline(always)]
+pub(crate) fn operand(value: i64) -> i64 {
+    if is_odd(value) { 0 } else { value }
+}
+
+impl Sum {
+    pub(super) fn write(&self, writer: &mut BitWriter, own: usize) {
+        writer.count(self.addends.len());
+        writer.number(self.shift.into());
+        for addend in &self.addends {
+            write_column(writer, own, addend.column);
+            writer.count(addend.lag);
+            writer.signed(addend.weight);
+        }
+    }
+
+    pub(super) fn read(reader: &mut BitReader, own: usize) -> Result<Self> {
+        let count = reader.count("the number of addends", MAX_ADDENDS)?;
+        let shift = reader.count("a sum's shift", 63)? as u32;
+        let addend = |_| {
+            let column = read_column(reader, own)?;
+            Ok(Addend { column, lag: reader.count("a lag", MAX_PAGE_ROWS)?, weight: reader.signed()? })
+        };
+        Ok(Self { addends: (0..count).map(addend).collect::<Result<_>>()?, shift })
+    }
+
+    /// Sets `totals` to each row's total of the addends from columns other than `own`, not yet shifted.
+    pub(crate) fn other_totals(
+        &self,
+        own: Option<usize>,
+        page: &impl PageColumns,
+        rows: usize,
+        totals: &mut Vec<i64>,
+    ) {
+        totals.clear();
+        totals.resize(rows, 0);
+        for addend in self.addends.iter().filter(|addend| Some(addend.column) != own) {
+            let pairs = totals[addend.lag.min(rows)..].iter_mut().zip(page.numbers(addend.column));
+            accelerated(
+                #[inline(always)]
+                || match addend.weight {
+                    1 => pairs.for_each(|(total, &value)| *total = total.wrapping_add(operand(value))),
+                    -1 => pairs.for_each(|(total, &value)| *total = total.wrapping_sub(operand(value))),
+                    weight => pairs.for_each(|(total, &value)| {
+                        *total = total.wrapping_add(operand(value).wrapping_mul(weight))
+                    }),
+                },
+            );
+        }
+    }
+}

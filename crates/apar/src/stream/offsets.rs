@@ -1,0 +1,188 @@
+//! The kernel that turns a column's symbols into values: a cell's lowest value plus an offset.
+#![allow(unsafe_code)]
+
+use std::ops::Range;
+
+use super::bits::{BitWriter, MAX_FIELD_BITS};
+use super::cpu::accelerated;
+use super::lanes::{Lanes, STRIDE};
+
+/// The most values in a cell.
+pub(crate) const MAX_CELL_WIDTH: u64 = 1 << MAX_FIELD_BITS;
+
+/// A cell with its truncated binary code: the first `short` offsets take `bits` bits, the others one more.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct OffsetCode {
+    low: i64,
+    short: u64,
+    /// The cell's width less 2^`bits`.
+    excess: u64,
+    bits: u32,
+}
+
+impl OffsetCode {
+    /// `width` is from 1 to [`MAX_CELL_WIDTH`].
+    pub(crate) fn new(low: i64, width: u64) -> Self {
+        assert!((1..=MAX_CELL_WIDTH).contains(&width));
+        let bits = width.ilog2();
+        let excess = width - (1 << bits);
+        Self { low, short: (1 << bits) - excess, excess, bits }
+    }
+
+    /// `value` lies in the cell.
+    #[inline]
+    pub(crate) fn write(&self, writer: &mut BitWriter, value: i64) {
+        let offset = value.wrapping_sub(self.low) as u64;
+        let high = offset >> self.bits;
+        writer.bits(
+            (offset - high * self.excess) | high << self.bits,
+            self.bits + u32::from(offset >= self.short),
+        );
+    }
+
+    /// The value that `bits` start with, and the bits that it takes.
+    #[inline(always)]
+    fn read(&self, bits: u64) -> (i64, u32) {
+        let first = bits & ((1 << self.bits) - 1);
+        let is_long = first >= self.short;
+        let high = (bits >> self.bits) & u64::from(is_long);
+        (
+            self.low.wrapping_add((first + (high.wrapping_neg() & self.excess)) as i64),
+            self.bits + u32::from(is_long),
+        )
+    }
+}
+
+pub(crate) struct OffsetDecoder {
+    /// Both are a power of two long, so that a mask keeps any symbol in range.
+    lows: Vec<i64>,
+    /// Empty if every cell is a single value.
+    codes: Vec<OffsetCode>,
+}
+
+impl OffsetDecoder {
+    pub(crate) fn new(mut codes: Vec<OffsetCode>) -> Self {
+        codes.resize(codes.len().next_power_of_two(), OffsetCode::new(0, 1));
+        let lows = codes.iter().map(|code| code.low).collect();
+        if codes.iter().all(|code| code.bits == 0) {
+            codes = Vec::new();
+        }
+        Self { lows, codes }
+    }
+
+    pub(crate) fn memory(&self) -> usize {
+        size_of_val(self.lows.as_slice()) + size_of_val(self.codes.as_slice())
+    }
+
+    /// Sets `values[n]` to lane `n`'s values, reading on from where its symbols ended.
+    pub(crate) fn decode(&self, lanes: &mut Lanes, values: &mut [&mut Vec<i64>]) {
+        if self.codes.is_empty() {
+            let (lows, mask) = (self.lows.as_slice(), self.lows.len() - 1);
+            for (lane, values) in values.iter_mut().enumerate() {
+                values.clear();
+                values.extend(lanes.symbols_mut(lane).iter().map(|&symbol| lows[usize::from(symbol) & mask]));
+            }
+            return;
+        }
+        assert!(lanes.has_room(MAX_FIELD_BITS as usize / 8));
+        values.iter_mut().zip(&lanes.lanes).for_each(|(values, lane)| values.resize(lane.rows, 0));
+        Lanes::schedule(&lanes.lanes.clone(), |first, width, rows| {
+            accelerated(
+                #[inline(always)]
+                || match width {
+                    4 => self.decode_rows::<4>(lanes, values, first, rows),
+                    2 => self.decode_rows::<2>(lanes, values, first, rows),
+                    _ => self.decode_rows::<1>(lanes, values, first, rows),
+                },
+            )
+        });
+    }
+
+    /// Only for [`Self::decode`], whose assertion and schedule guard the reads.
+    #[inline(always)]
+    fn decode_rows<const N: usize>(
+        &self,
+        lanes: &mut Lanes,
+        values: &mut [&mut Vec<i64>],
+        first: usize,
+        rows: Range<usize>,
+    ) {
+        assert!(rows.end <= STRIDE);
+        let symbols = &lanes.symbols[first * STRIDE..(first + N) * STRIDE];
+        let (input, codes) = (lanes.input.as_ptr(), self.codes.as_slice());
+        let outputs: [*mut i64; N] = std::array::from_fn(|n| values[first + n][..rows.end].as_mut_ptr());
+        let mut positions: [usize; N] = std::array::from_fn(|n| lanes.lanes[first + n].position);
+        for row in rows {
+            for n in 0..N {
+                // SAFETY: `rows.end <= STRIDE` is asserted above, and `new` pads `codes` to a power of two.
+                let code = unsafe {
+                    codes.get_unchecked(
+                        usize::from(*symbols.get_unchecked(n * STRIDE + row)) & (codes.len() - 1),
+                    )
+                };
+                // SAFETY: an offset takes at most seven bytes, and `has_room(7)` is asserted for all rows.
+                let word = unsafe { input.add(positions[n] / 8).cast::<u64>().read_unaligned() };
+                let (value, used) = code.read(u64::from_le(word) >> (positions[n] % 8));
+                positions[n] += used as usize;
+                // SAFETY: each output was sliced to `rows.end` above.
+                unsafe { outputs[n].add(row).write(value) };
+            }
+        }
+        (0..N).for_each(|n| lanes.lanes[first + n].position = positions[n]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::stream::{BitReader, LANES};
+
+    /// The spec's procedure.
+    fn plain_twin(reader: &mut BitReader, low: i64, width: u64) -> i64 {
+        let bits = width.ilog2();
+        let mut offset = reader.bits(bits).unwrap();
+        if offset >= (2 << bits) - width && reader.flag().unwrap() {
+            offset += width - (1 << bits);
+        }
+        low + offset as i64
+    }
+
+    proptest! {
+        #![proptest_config(crate::stream::seeded(200))]
+        #[test]
+        fn kernel_and_plain_twin_read_what_was_written(
+            cells in prop::collection::vec((any::<i32>(), any::<u64>(), 8..=64u32), 1..6),
+            pages in prop::collection::vec(prop::collection::vec((0..60usize, any::<u64>()), 0..50), 1..=LANES),
+        ) {
+            let cells: Vec<(i64, u64)> =
+                cells.iter().map(|&(low, width, shift)| (low.into(), width.checked_shr(shift).unwrap_or(0) + 1)).collect();
+            let codes: Vec<_> = cells.iter().map(|&(low, width)| OffsetCode::new(low, width)).collect();
+            let pick = |&(cell, offset): &(usize, u64)| {
+                let (low, width) = cells[cell % cells.len()];
+                (cell % cells.len(), low + (offset % width) as i64)
+            };
+            let pages: Vec<Vec<_>> = pages.iter().map(|page| page.iter().map(pick).collect()).collect();
+            let streams: Vec<Vec<u8>> = pages.iter().map(|page| {
+                let mut writer = BitWriter::new();
+                page.iter().for_each(|&(cell, value)| codes[cell].write(&mut writer, value));
+                writer.finish()
+            }).collect();
+            let mut lanes = Lanes::default();
+            lanes.load(streams.iter().zip(&pages).map(|(stream, page)| (stream.as_slice(), page.len())));
+            for (lane, page) in pages.iter().enumerate() {
+                lanes.symbols_mut(lane).iter_mut().zip(page).for_each(|(symbol, &(cell, _))| *symbol = cell as u16);
+            }
+            let mut values = vec![Vec::new(); pages.len()];
+            OffsetDecoder::new(codes).decode(&mut lanes, &mut values.iter_mut().collect::<Vec<_>>());
+            lanes.finish().unwrap();
+            for ((page, stream), values) in pages.iter().zip(&streams).zip(values) {
+                let mut reader = BitReader::new(stream);
+                for (&(cell, value), decoded) in page.iter().zip(values) {
+                    prop_assert_eq!((decoded, plain_twin(&mut reader, cells[cell].0, cells[cell].1)), (value, value));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! The classes of run length.
+//!
+//! Run lengths are near geometric with an unknown ratio, so the classes are Said's min-max partition over
+//! geometric sources.
+
+/// How many offset bits follow each class. The last class has none, and lasts to the end of the page.
+pub(super) const RUN_EXTRA_BITS: [u8; RUN_CLASSES] = [0, 0, 1, 1, 1, 2, 2, 3, 3, 5, 6, 7, 8, 9, 10, 11, 0];
+
+pub(crate) const RUN_CLASSES: usize = 17;
+
+/// The class of a run that lasts to the end of the page.
+pub(crate) const ENDLESS_RUN: usize = RUN_CLASSES - 1;
+
+/// The longest run that a class with an end holds.
+pub(crate) const MAX_RUN: u32 = 4096;
+
+/// The shortest run of each class, after a zero for "no run", padded so that any five bits index it.
+pub(super) const RUN_STARTS: [u32; 32] = {
+    let mut starts = [0; 32];
+    let (mut class, mut start) = (0, 1);
+    while class < ENDLESS_RUN {
+        starts[class + 1] = start;
+        start += 1 << RUN_EXTRA_BITS[class];
+        class += 1;
+    }
+    assert!(start == MAX_RUN + 1);
+    starts[ENDLESS_RUN + 1] = 1 << 30;
+    starts
+};
+
+const CLASS_OF_RUN: [u8; MAX_RUN as usize + 1] = {
+    let mut classes = [0; MAX_RUN as usize + 1];
+    let (mut run, mut class) = (1, 0);
+    while run <= MAX_RUN {
+        if class + 1 < ENDLESS_RUN && run == RUN_STARTS[class + 2] {
+            class += 1;
+        }
+        classes[run as usize] = class as u8;
+        run += 1;
+    }
+    classes
+};
+
+/// The class, offset and offset width of a run of 1 to [`MAX_RUN`] symbols.
+#[inline]
+pub(crate) fn classify_run(run: u32) -> (usize, u32, u32) {
+    let class = usize::from(CLASS_OF_RUN[run as usize]);
+    (class, run - RUN_STARTS[class + 1], RUN_EXTRA_BITS[class].into())
+}

@@ -1,0 +1,306 @@
+//! The kernel that turns a column's bits into symbols, each by the code of its context's cluster.
+#![allow(unsafe_code)]
+
+use std::ops::Range;
+
+use super::bits::peek;
+use super::code::Code;
+use super::cpu::accelerated;
+use super::lanes::{LANES, Lanes, STRIDE};
+use super::runs::{RUN_EXTRA_BITS, RUN_STARTS};
+use super::tables::{DecodeTables, Entry, TableRef};
+
+/// How a cluster codes its symbols.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct ClusterCode {
+    /// With runs, the symbols from the number of cells up are the run classes.
+    pub(crate) code: Code,
+    pub(crate) runs: Option<Runs>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Runs {
+    /// The cell that runs are made of.
+    pub(crate) dominant: u16,
+    /// The code for the symbol that ends a run. It wastes no words on runs.
+    pub(crate) after_run: Code,
+}
+
+/// A run state of 0 reads the main code, 1 reads the code after a run, and more repeats the dominant cell.
+/// Each symbol takes one off the state and a run adds its length, so no step needs a branch.
+const IN_RUN: u32 = 2;
+
+pub(crate) struct SymbolDecoder {
+    tables: DecodeTables,
+    /// Each cluster's tables by run state, padded to a power of two.
+    clusters: Vec<[TableRef; 4]>,
+    /// A power of two long, so that a mask keeps any context in range. Each item indexes `clusters`.
+    cluster_of: Vec<u16>,
+    /// What the previous symbol adds to the context. Empty, or with an item for each symbol in `tables`.
+    after_symbol: Vec<u16>,
+    has_runs: bool,
+}
+
+impl SymbolDecoder {
+    /// Panics unless the arguments agree, which reading their headers has checked.
+    pub(crate) fn new(
+        cells: usize,
+        codes: &[ClusterCode],
+        cluster_of: &[u16],
+        after_symbol: Vec<u16>,
+    ) -> Self {
+        assert!(cluster_of.iter().all(|&cluster| usize::from(cluster) < codes.len()) && !codes.is_empty());
+        assert!(cells > 0 && (after_symbol.is_empty() || after_symbol.len() == cells));
+        let cell_entry = |symbol: u16, length| {
+            assert!(usize::from(symbol) < cells);
+            Entry::new(symbol, length, 0, 0)
+        };
+        let mut tables = DecodeTables::default();
+        let mut add_cluster = |cluster: &ClusterCode| {
+            let Some(Runs { dominant, after_run }) = &cluster.runs else {
+                return [tables.add_with(&cluster.code, cell_entry); 4];
+            };
+            let in_run = tables.add_with(&Code::lone(*dominant), cell_entry);
+            let main = tables.add_with(&cluster.code, |symbol, length| {
+                match usize::from(symbol).checked_sub(cells) {
+                    Some(class) => Entry::new(*dominant, length, class as u8 + 1, RUN_EXTRA_BITS[class]),
+                    None => cell_entry(symbol, length),
+                }
+            });
+            [main, tables.add_with(after_run, cell_entry), in_run, in_run]
+        };
+        let clusters = codes.iter().map(&mut add_cluster).collect();
+        let mut cluster_of = cluster_of.to_vec();
+        cluster_of.resize(cluster_of.len().next_power_of_two(), 0);
+        let has_runs = codes.iter().any(|cluster| cluster.runs.is_some());
+        Self { tables, clusters, cluster_of, after_symbol, has_runs }
+    }
+
+    /// Whether [`Self::decode`] reads the lanes' contexts.
+    pub(crate) fn uses_contexts(&self) -> bool {
+        self.clusters.len() > 1
+    }
+
+    pub(crate) fn memory(&self) -> usize {
+        self.tables.memory() + size_of_val(self.clusters.as_slice()) + 2 * self.cluster_of.len()
+    }
+
+    /// Replaces each lane's contexts with its symbols.
+    pub(crate) fn decode(&self, lanes: &mut Lanes) {
+        lanes.runs.clear();
+        lanes.runs.resize(self.clusters.len(), [0; LANES]);
+        match (self.uses_contexts(), !self.after_symbol.is_empty(), self.has_runs) {
+            (false, ..) if is_mostly_runs(lanes) => self.decode_by_runs(lanes),
+            (false, _, false) => self.decode_lockstep::<false, false, false>(lanes),
+            (false, _, true) => self.decode_lockstep::<false, false, true>(lanes),
+            (true, false, false) => self.decode_lockstep::<true, false, false>(lanes),
+            (true, false, true) => self.decode_lockstep::<true, false, true>(lanes),
+            (true, true, false) => self.decode_lockstep::<true, true, false>(lanes),
+            (true, true, true) => self.decode_lockstep::<true, true, true>(lanes),
+        }
+    }
+
+    /// For one cluster whose runs are long: fills a run at a time.
+    fn decode_by_runs(&self, lanes: &mut Lanes) {
+        let [main, after_run, ..] = self.clusters[0];
+        for (lane, symbols) in lanes.lanes.iter_mut().zip(lanes.symbols.chunks_mut(STRIDE)) {
+            let (mut row, mut table) = (0, main);
+            while row < lane.rows {
+                let bits = peek(&lanes.input, lane.position);
+                let entry = self.tables.look_up(table, bits);
+                lane.position += entry.consumed() as usize;
+                let run = run_length(entry, bits) as usize;
+                let is_constant = !self.has_runs && entry.consumed() == 0;
+                let end = if is_constant { lane.rows } else { lane.rows.min(row + run.max(1)) };
+                symbols[row..end].fill(entry.symbol());
+                (row, table) = (end, if run > 0 { after_run } else { main });
+            }
+        }
+    }
+
+    fn decode_lockstep<const CONTEXTS: bool, const PREVIOUS: bool, const RUNS: bool>(
+        &self,
+        lanes: &mut Lanes,
+    ) {
+        assert!(lanes.has_room(4) && lanes.runs.len() == self.clusters.len());
+        Lanes::schedule(&lanes.lanes.clone(), |first, width, rows| {
+            accelerated(
+                #[inline(always)]
+                || match width {
+                    4 => self.decode_rows::<4, CONTEXTS, PREVIOUS, RUNS>(lanes, first, rows),
+                    2 => self.decode_rows::<2, CONTEXTS, PREVIOUS, RUNS>(lanes, first, rows),
+                    _ => self.decode_rows::<1, CONTEXTS, PREVIOUS, RUNS>(lanes, first, rows),
+                },
+            )
+        });
+    }
+
+    /// Only for [`Self::decode_lockstep`], whose assertion and schedule guard the reads.
+    #[inline(always)]
+    fn decode_rows<const N: usize, const CONTEXTS: bool, const PREVIOUS: bool, const RUNS: bool>(
+        &self,
+        lanes: &mut Lanes,
+        first: usize,
+        rows: Range<usize>,
+    ) {
+        assert!(first + N <= LANES && rows.end <= STRIDE);
+        let symbols = &mut lanes.symbols[first * STRIDE..(first + N) * STRIDE];
+        let (input, runs) = (lanes.input.as_ptr(), lanes.runs.as_mut_slice());
+        let (entries, clusters) = (self.tables.entries.as_slice(), self.clusters.as_slice());
+        let (cluster_of, after_symbol) = (self.cluster_of.as_slice(), self.after_symbol.as_slice());
+        let mut positions: [usize; N] = std::array::from_fn(|n| lanes.lanes[first + n].position);
+        let mut previous: [u16; N] =
+            std::array::from_fn(|n| rows.start.checked_sub(1).map_or(0, |row| symbols[n * STRIDE + row]));
+        let only_table = clusters[0][0];
+        for row in rows {
+            for n in 0..N {
+                // SAFETY: `rows.end <= STRIDE` is asserted above, and `symbols` holds N strides.
+                let slot = unsafe { symbols.get_unchecked_mut(n * STRIDE + row) };
+                let mut cluster = 0;
+                if CONTEXTS {
+                    let mut context = usize::from(*slot);
+                    if PREVIOUS {
+                        // SAFETY: `previous` is 0 or came from the tables, and `new` checks their symbols.
+                        context +=
+                            usize::from(unsafe { *after_symbol.get_unchecked(usize::from(previous[n])) });
+                    }
+                    // SAFETY: `new` pads `cluster_of` to a power of two.
+                    cluster =
+                        usize::from(unsafe { *cluster_of.get_unchecked(context & (cluster_of.len() - 1)) });
+                }
+                // SAFETY: `new` checks `cluster_of` against `clusters`, and `runs` is asserted to be as long.
+                let (tables, state) = unsafe {
+                    (clusters.get_unchecked(cluster), &mut runs.get_unchecked_mut(cluster)[first + n])
+                };
+                let table = match (RUNS, CONTEXTS) {
+                    (true, _) => tables[(*state).min(IN_RUN) as usize],
+                    (false, true) => tables[0],
+                    (false, false) => only_table,
+                };
+                // SAFETY: an entry consumes under four bytes, and `has_room(4)` is asserted for all rows.
+                let word = unsafe { input.add(positions[n] / 8).cast::<u64>().read_unaligned() };
+                let bits = u64::from_le(word) >> (positions[n] % 8);
+                // SAFETY: a `TableRef` and its mask lie within the entries that it was made with.
+                let mut entry =
+                    unsafe { *entries.get_unchecked((table.start + (bits as u32 & table.mask)) as usize) };
+                if entry.is_link() {
+                    entry = self.tables.follow(table, entry, bits);
+                }
+                positions[n] += entry.consumed() as usize;
+                if RUNS {
+                    *state = state.saturating_sub(1) + run_length(entry, bits);
+                }
+                (*slot, previous[n]) = (entry.symbol(), entry.symbol());
+            }
+        }
+        (0..N).for_each(|n| lanes.lanes[first + n].position = positions[n]);
+    }
+}
+
+/// At under half a bit a row, filling runs beats stepping through them.
+fn is_mostly_runs(lanes: &Lanes) -> bool {
+    let rows: usize = lanes.lanes.iter().map(|lane| lane.rows).sum();
+    lanes.lanes.last().is_some_and(|last| last.end * 16 < rows)
+}
+
+/// Zero unless `entry`, which `bits` start with, is a run.
+#[inline(always)]
+fn run_length(entry: Entry, bits: u64) -> u32 {
+    RUN_STARTS[entry.run_class()] + ((bits as u32 & ((1 << entry.consumed()) - 1)) >> entry.word_length())
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::stream::runs::RUN_CLASSES;
+
+    const CELLS: usize = 20;
+    const CONTEXTS: usize = 6;
+
+    /// The spec's procedure, a bit at a time. Returns the symbols and the bits consumed.
+    fn plain_twin(
+        codes: &[ClusterCode],
+        cluster_of: &[u16],
+        after_symbol: &[u16],
+        input: &[u8],
+        mut position: usize,
+        contexts: &[u16],
+    ) -> (Vec<u16>, usize) {
+        let mut take = |count: u8| {
+            position += usize::from(count);
+            peek(input, position - usize::from(count)) & ((1 << count) - 1)
+        };
+        let mut state = vec![(0, false); codes.len()];
+        let mut symbols: Vec<u16> = Vec::new();
+        for &context in contexts {
+            let added = after_symbol.get(usize::from(*symbols.last().unwrap_or(&0))).unwrap_or(&0);
+            let cluster = usize::from(cluster_of[usize::from(context + added)]);
+            let (ClusterCode { code, runs }, (left, was_run)) = (&codes[cluster], &mut state[cluster]);
+            if *left == 0 {
+                let code = if std::mem::take(was_run) { &runs.as_ref().unwrap().after_run } else { code };
+                let (mut bits, mut length) = (0, 0);
+                let symbol = loop {
+                    if let Some((symbol, _)) =
+                        code.words().find(|(_, word)| (word.bits, word.length) == (bits, length))
+                    {
+                        break symbol;
+                    }
+                    (bits, length) = (bits | (take(1) as u16) << length, length + 1);
+                };
+                let Some(class) = usize::from(symbol).checked_sub(CELLS) else {
+                    symbols.push(symbol);
+                    continue;
+                };
+                (*left, *was_run) = (u64::from(RUN_STARTS[class + 1]) + take(RUN_EXTRA_BITS[class]), true);
+            }
+            *left -= 1;
+            symbols.push(runs.as_ref().unwrap().dominant);
+        }
+        (symbols, position)
+    }
+
+    fn code(symbols: usize) -> impl Strategy<Value = Code> {
+        prop::collection::vec((0..24u32).prop_map(|shift| 1 << shift >> 6), symbols)
+            .prop_map(|counts| Code::from_counts(&counts))
+    }
+
+    fn cluster() -> impl Strategy<Value = ClusterCode> {
+        prop_oneof![
+            (0..CELLS as u16).prop_map(|symbol| ClusterCode { code: Code::lone(symbol), runs: None }),
+            code(CELLS).prop_map(|code| ClusterCode { code, runs: None }),
+            (code(CELLS + RUN_CLASSES), 0..CELLS as u16, code(CELLS)).prop_map(
+                |(code, dominant, after_run)| ClusterCode { code, runs: Some(Runs { dominant, after_run }) }
+            ),
+        ]
+    }
+
+    proptest! {
+        #![proptest_config(crate::stream::seeded(300))]
+        #[test]
+        fn kernels_agree_with_the_plain_twin_on_any_bits(
+            codes in prop::collection::vec(cluster(), 1..4),
+            labels in prop::collection::vec(0..12u16, CONTEXTS),
+            after_symbol in prop_oneof![Just(vec![]), prop::collection::vec(0..2u16, CELLS)],
+            pages in prop::collection::vec(
+                (prop::collection::vec(any::<u8>(), 0..20), prop::collection::vec(0..CONTEXTS as u16 - 1, 0..200)),
+                1..=LANES,
+            ),
+        ) {
+            let cluster_of: Vec<u16> = labels.iter().map(|label| label % codes.len() as u16).collect();
+            let mut lanes = Lanes::default();
+            lanes.load(pages.iter().map(|(stream, contexts)| (stream.as_slice(), contexts.len())));
+            let mut expected = Vec::new();
+            for (lane, (_, contexts)) in pages.iter().enumerate() {
+                lanes.symbols_mut(lane).copy_from_slice(contexts);
+                let start = lanes.lanes[lane].position;
+                expected.push(plain_twin(&codes, &cluster_of, &after_symbol, &lanes.input, start, contexts));
+            }
+            SymbolDecoder::new(CELLS, &codes, &cluster_of, after_symbol).decode(&mut lanes);
+            for (lane, expected) in expected.into_iter().enumerate() {
+                prop_assert_eq!((lanes.symbols_mut(lane).to_vec(), lanes.lanes[lane].position), expected);
+            }
+        }
+    }
+}
