@@ -3,6 +3,7 @@
 pub mod cluster;
 mod entropy;
 mod error;
+pub mod grouping;
 mod lengths;
 pub mod partition;
 
