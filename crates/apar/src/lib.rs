@@ -1,6 +1,7 @@
 //! A lossless dataset archive with per-column models and random access.
 
 mod error;
+mod layout;
 mod level;
 mod model;
 mod split;

@@ -1,3 +1,85 @@
 //! Encoder only: finding the records and columns in a stretch of input.
 
+mod assemble;
 mod draft;
+mod sniff;
+mod typing;
+
+use std::hash::BuildHasher;
+use std::ops::Range;
+
+pub(crate) use sniff::sniff;
+
+use crate::layout::{Delimited, Layout};
+use crate::level::Level;
+use crate::table::Table;
+
+/// What a file seems to hold.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Shape {
+    /// Already compressed, so best stored.
+    Compressed,
+    Binary,
+    Text,
+    Delimited {
+        layout: Delimited,
+        field_count: usize,
+        /// From the header line, if there is one.
+        names: Vec<Vec<u8>>,
+    },
+}
+
+impl Shape {
+    pub(crate) fn layout(&self) -> Layout {
+        match self {
+            Self::Compressed | Self::Binary => Layout::Bytes,
+            Self::Text => Layout::Lines,
+            Self::Delimited { layout, .. } => Layout::Delimited(layout.clone()),
+        }
+    }
+
+    pub(crate) fn is_compressed(&self) -> bool {
+        *self == Self::Compressed
+    }
+
+    /// Whether [`split`] is worth calling.
+    pub(crate) fn has_columns(&self) -> bool {
+        !matches!(self, Self::Compressed | Self::Binary | Self::Text)
+    }
+
+    /// Equal for files that can share a table segment.
+    pub(crate) fn group_key(&self) -> Option<u64> {
+        match self {
+            Self::Delimited { layout, field_count, names } => {
+                Some(stable_hash((layout.encoding, layout.dialect.delimiter, field_count, names)))
+            }
+            _ => None,
+        }
+    }
+
+    /// A place near `want` to end a segment: see [`Layout::cut`].
+    pub(crate) fn cut(&self, bytes: &[u8], file_offset: u64, want: usize) -> Option<usize> {
+        self.layout().cut(bytes, file_offset, want)
+    }
+}
+
+fn stable_hash(value: impl std::hash::Hash) -> u64 {
+    foldhash::quality::FixedState::default().hash_one(value)
+}
+
+/// One file's share of a stretch of input.
+#[derive(Clone, Debug)]
+pub(crate) struct Source<'a> {
+    pub(crate) shape: &'a Shape,
+    pub(crate) range: Range<usize>,
+    pub(crate) file_offset: u64,
+}
+
+/// Finds the columns of `bytes`, which `sources` cover in order. Their shapes have one group key.
+pub(crate) fn split(bytes: &[u8], sources: &[Source], _level: Level) -> Option<Table> {
+    u32::try_from(bytes.len()).ok()?;
+    match sources.first()?.shape {
+        Shape::Compressed | Shape::Binary | Shape::Text => None,
+        Shape::Delimited { .. } => None,
+    }
+}

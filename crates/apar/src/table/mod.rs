@@ -1,7 +1,23 @@
 //! The record model: kinds, columns and spellings, and turning their values back into bytes.
 
+mod binary;
+mod decimal;
+mod header;
+mod numeric;
+mod program;
+mod render;
+mod time;
+
 use std::ops::Range;
 
+pub(crate) use binary::Binary;
+pub(crate) use decimal::{Decimal, Exponent, MAX_EXPONENT, MAX_PADDING, Mapping, POWERS_OF_TEN, Style};
+pub(crate) use header::{MAX_COLUMNS, MAX_DEPTH, MAX_KINDS};
+pub(crate) use numeric::{MAX_CELLS, MAX_STYLES, Notation, Numeric};
+pub(crate) use render::{RenderScratch, Renderer};
+pub(crate) use time::{MONTHS, Pad, Pattern, Token, Unit, WEEKDAYS, days_from_civil, days_in_month};
+
+use crate::layout::Encoding;
 use crate::model::{Strings, Values};
 
 pub(crate) type KindId = usize;
@@ -13,11 +29,46 @@ pub(crate) struct Template {
     /// A tree: each kind but the first is an arm of exactly one choice in an earlier kind.
     pub(crate) kinds: Vec<Kind>,
     pub(crate) columns: Vec<Column>,
+    /// Records are spelled in UTF-8 if this is a form of UTF-16, and then widened.
+    pub(crate) encoding: Encoding,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Kind {
     pub(crate) pieces: Vec<Piece>,
+    /// In a table's data row, the piece that ends each field: a delimiter, and last the line end.
+    pub(crate) separators: Vec<usize>,
+}
+
+impl Kind {
+    /// The pieces that spell field `index` of a data row.
+    pub(crate) fn field(&self, index: usize) -> Option<Range<usize>> {
+        let end = *self.separators.get(index)?;
+        Some(index.checked_sub(1).map_or(0, |before| self.separators[before] + 1)..end)
+    }
+}
+
+impl Template {
+    /// The columns that are needed to spell some pieces of a kind.
+    pub(crate) fn columns_of(&self, kind: KindId, pieces: Range<usize>) -> Vec<ColumnId> {
+        let mut columns = Vec::new();
+        for piece in &self.kinds[kind].pieces[pieces] {
+            match piece {
+                Piece::Literal(_) => {}
+                Piece::Slot(column) => {
+                    columns.push(*column);
+                    columns.extend(self.columns[*column].spelling.style_column());
+                }
+                Piece::Choice { selector, arms } => {
+                    columns.push(*selector);
+                    for arm in arms.clone() {
+                        columns.extend(self.columns_of(arm, 0..self.kinds[arm].pieces.len()));
+                    }
+                }
+            }
+        }
+        columns
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -51,6 +102,20 @@ pub(crate) enum Spelling {
     Dictionary,
     /// The column holds strings.
     Text,
+    /// A number or a time, in digits.
+    Numeric(Numeric),
+    /// A number of a fixed width in bytes.
+    Binary(Binary),
+}
+
+impl Spelling {
+    /// The hidden column that picks each row's style.
+    pub(crate) fn style_column(&self) -> Option<ColumnId> {
+        match self {
+            Self::Numeric(numeric) => numeric.style_column,
+            _ => None,
+        }
+    }
 }
 
 /// A stretch of input as columns: what a splitter makes, and the planner codes.
