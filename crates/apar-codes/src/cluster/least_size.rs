@@ -1,204 +1,251 @@
-//! The rule of least total size.
+//! The search for the least total size: split until that stops paying, merge, and polish.
 
-use super::histograms::{Entry, Row};
+use super::histograms::Row;
 use super::merge::{Group, Merger};
 use super::table::{self, Table};
-use super::{Effort, Pricing, Size, renumbered};
+use super::{Effort, HeaderCost, Pricing, Size};
 
-/// Contexts of one symbol that average this many occurrences are taken to determine it.
-const SURE_OCCURRENCES: u64 = 4;
 /// With fewer entries than this per used count of a table, a row's own counts mislead a Lloyd pass.
 const SPARSE_ENTRIES: usize = 4;
+/// About what a used count seems to save in a sample, by chance alone.
+const CHANCE_BITS: f64 = 1.0;
 
 /// How much work an [`Effort`] buys.
 struct Budget {
     /// Up to this many rows start with a cluster each.
     all_pairs_rows: usize,
-    /// Splitting goes on to this many clusters even if it does not seem to pay.
-    min_clusters: usize,
-    /// How far splitting may pass the maximum, as a percentage of it.
+    /// A split is tried on a sample of the rows, with this many entries per used count of the table.
+    sample: usize,
+    /// Splitting goes on for this many rounds even if it does not seem to pay.
+    min_rounds: usize,
+    /// Splitting may reach this multiple of the most clusters allowed.
     overshoot: usize,
-    /// Passes after each round of splitting.
+    /// The most passes after a round of splitting.
     passes: usize,
-    /// Exchange passes after merging.
+    /// The most passes after merging.
     polish: usize,
     /// Clusters that each row tries in an exchange pass.
     candidates: usize,
-    /// Times to split and merge again.
+    /// The most times to split and merge again.
     cycles: usize,
     /// A step that saves less than this share of the total is the last of its kind.
     tolerance: f64,
 }
 
 impl Budget {
-    #[rustfmt::skip]
-    fn of(effort: Effort) -> Budget {
-        let (all_pairs_rows, min_clusters, overshoot, passes, polish, candidates, cycles, tolerance) = match effort {
-            Effort::Fast =>    ( 12, 2, 100, 1,  0, 1, 0, 1e-2),
-            Effort::Default => ( 32, 4, 100, 2,  4, 1, 0, 2e-3),
-            Effort::Best =>    (128, 8, 200, 4, 12, 3, 6, 1e-4),
-        };
-        Budget { all_pairs_rows, min_clusters, overshoot, passes, polish, candidates, cycles, tolerance }
-    }
+    const FAST: Budget = Budget {
+        all_pairs_rows: 8,
+        sample: 8,
+        min_rounds: 1,
+        overshoot: 1,
+        passes: 1,
+        polish: 0,
+        candidates: 1,
+        cycles: 0,
+        tolerance: 1e-2,
+    };
+    const DEFAULT: Budget = Budget {
+        all_pairs_rows: 32,
+        sample: 12,
+        min_rounds: 2,
+        overshoot: 1,
+        passes: 2,
+        polish: 3,
+        candidates: 1,
+        cycles: 0,
+        tolerance: 3e-3,
+    };
+    const BEST: Budget = Budget {
+        all_pairs_rows: 128,
+        sample: 64,
+        min_rounds: 3,
+        overshoot: 2,
+        passes: 4,
+        polish: 12,
+        candidates: 3,
+        cycles: 6,
+        tolerance: 1e-4,
+    };
 }
 
-/// The contexts in which only one symbol occurs, the same for all.
-struct Pool {
-    entry: [Entry; 1],
-    contexts: Vec<usize>,
+/// The rows' clusters, with the counts of those.
+pub(super) struct Found {
+    pub labels: Vec<usize>,
+    /// By symbol, then cluster.
+    pub counts: Vec<u64>,
+    /// By cluster; some may be zero.
+    pub totals: Vec<u64>,
 }
 
-impl Pool {
-    fn is_sure(&self) -> bool {
-        u64::from(self.entry[0].count) >= SURE_OCCURRENCES * self.contexts.len() as u64
-    }
-}
-
-/// Each context's cluster, and their size.
-///
-/// Contexts of the same one symbol always belong together, so they are pooled. The sure pools skip the
-/// search and join the cluster that suits them; then the pools that gain by it leave for a cluster each.
+/// Clusters `rows`, counting on `apart` more clusters that the caller will add.
 pub(super) fn search(
-    contexts: &[Row],
+    rows: &[Row],
     symbols: usize,
     pricing: Pricing,
+    apart: usize,
     max_clusters: usize,
     effort: Effort,
-) -> (Vec<usize>, Size) {
-    let mut pools = pools(contexts, symbols);
-    pools.sort_by_key(Pool::is_sure);
-    let mixed: Vec<usize> = (0..contexts.len()).filter(|&index| contexts[index].entries.len() > 1).collect();
-    let pool_rows = pools.iter().map(|pool| Row::new(&pool.entry));
-    let rows: Vec<Row> = mixed.iter().map(|&index| contexts[index]).chain(pool_rows).collect();
-    let sure = pools.iter().filter(|pool| pool.is_sure()).count();
-
+) -> Found {
+    let order = sampling_order(rows);
+    let rows: Vec<Row> = order.iter().map(|&index| rows[index]).collect();
     let search = Search {
-        rows: &rows[..rows.len() - sure],
+        rows: &rows,
+        entries: rows.iter().map(|row| row.entries.len()).sum(),
+        occurrences: rows.iter().map(|row| row.total).sum(),
         symbols,
         pricing,
-        sure,
+        apart,
         max_clusters: max_clusters.min(table::max_clusters(symbols)),
-        budget: Budget::of(effort),
+        budget: match effort {
+            Effort::Fast => Budget::FAST,
+            Effort::Default => Budget::DEFAULT,
+            Effort::Best => Budget::BEST,
+        },
     };
-    let mut labels = search.run();
-    let size = super::pools::settle(&rows, &mut labels, mixed.len(), symbols, pricing);
-
-    let mut by_context = vec![0; contexts.len()];
-    let members = mixed.chunks(1).chain(pools.iter().map(|pool| &pool.contexts[..]));
-    for (members, label) in members.zip(labels) {
-        members.iter().for_each(|&context| by_context[context] = label);
-    }
-    (by_context, size)
+    let mut found = search.run().into_found();
+    let mut labels = vec![0; rows.len()];
+    order.into_iter().zip(found.labels).for_each(|(index, label)| labels[index] = label);
+    found.labels = labels;
+    found
 }
 
-fn pools(contexts: &[Row], symbols: usize) -> Vec<Pool> {
-    let mut pools: Vec<Pool> = Vec::new();
-    let mut by_symbol = vec![usize::MAX; symbols];
-    for (context, row) in contexts.iter().enumerate() {
-        let &[entry] = row.entries else { continue };
-        let index = &mut by_symbol[entry.symbol as usize];
-        match pools.get_mut(*index).filter(|pool| pool.entry[0].count <= u32::MAX - entry.count) {
-            Some(pool) => {
-                pool.entry[0].count += entry.count;
-                pool.contexts.push(context);
-            }
-            None => {
-                *index = pools.len();
-                pools.push(Pool { entry: [entry], contexts: vec![context] });
-            }
-        }
-    }
-    pools
+/// An order of which every prefix is a sample that favours rows in proportion to their weight.
+fn sampling_order(rows: &[Row]) -> Vec<usize> {
+    let key = |(index, row): (usize, &Row)| {
+        // A fixed scramble, so that a period in the contexts cannot bias the sample.
+        let spread = (index as u32 + 1).wrapping_mul(0x9e37_79b9);
+        let draw = (spread ^ spread >> 15).wrapping_mul(0x85eb_ca6b);
+        u64::from((draw as f32 / row.total as f32).to_bits()) << 32 | index as u64
+    };
+    let mut keys: Vec<u64> = rows.iter().enumerate().map(key).collect();
+    keys.sort_unstable();
+    keys.into_iter().map(|key| key as u32 as usize).collect()
 }
 
 struct Search<'a> {
     rows: &'a [Row<'a>],
+    entries: usize,
+    occurrences: u64,
     symbols: usize,
     pricing: Pricing,
-    /// The number of pools left out, which will mostly be clusters too.
-    sure: usize,
+    apart: usize,
     max_clusters: usize,
     budget: Budget,
 }
 
-impl Search<'_> {
-    /// Each row's cluster.
-    fn run(&self) -> Vec<usize> {
-        if self.rows.len() < 2 || self.max_clusters == 1 {
-            return vec![0; self.rows.len()];
+impl<'a> Search<'a> {
+    fn run(&self) -> Table<'a> {
+        let all = self.rows.len();
+        if all < 2 || self.max_clusters == 1 {
+            return Table::new(self.rows, self.symbols, vec![0; all]);
         }
-        let mut table = Table::new(self.rows, self.symbols);
-        let (labels, groups) = if self.rows.len() <= self.budget.all_pairs_rows {
-            ((0..self.rows.len()).collect(), self.rows.iter().map(Group::of).collect())
+        let mut table;
+        if all <= self.budget.all_pairs_rows {
+            let targets = self.merge(self.rows.iter().map(Group::of).collect());
+            table = Table::new(self.rows, self.symbols, targets);
         } else {
-            self.grow(&mut table);
-            (table.labels.clone(), table.groups())
-        };
-        let (labels, bits) = self.merge(labels, groups);
-        let (mut best, mut best_bits) = self.polish(&mut table, labels, bits);
+            table = self.grow();
+            table.join(&self.merge(table.groups()));
+        }
+        let mut size = table.size();
+        self.improve(&mut table, size, self.budget.polish);
+
         for _ in 0..self.budget.cycles {
-            table.assign(best.clone());
-            if !self.split(&mut table, true) {
-                break;
+            size = table.size();
+            let before = table.labels.clone();
+            table.lloyd_pass();
+            if table.split(self.split_limit()) {
+                self.improve(&mut table, size, self.budget.passes);
+                table.join(&self.merge(table.groups()));
+                self.improve(&mut table, size, self.budget.polish);
             }
-            let (labels, bits) = self.merge(table.labels.clone(), table.groups());
-            let (labels, bits) = self.polish(&mut table, labels, bits);
-            let pays = self.pays(best_bits - bits, bits);
-            if bits < best_bits {
-                (best, best_bits) = (labels, bits);
+            let saved = self.total_bits(size) - self.total_bits(table.size());
+            if saved < 0.0 {
+                table.assign(before);
             }
-            if !pays {
+            if !self.pays(saved, size) {
                 break;
             }
         }
-        best
+        table
     }
 
     fn total_bits(&self, size: Size) -> f64 {
-        self.pricing.total_bits(Size { clusters: size.clusters + self.sure, ..size })
+        self.pricing.total_bits(Size { clusters: size.clusters + self.apart, ..size })
     }
 
-    fn pays(&self, saved: f64, total: f64) -> bool {
-        saved > self.budget.tolerance * total
+    fn pays(&self, saved: f64, size: Size) -> bool {
+        saved > self.budget.tolerance * size.data_bits.max(1.0)
     }
 
-    /// Doubles the number of clusters until that stops paying.
-    fn grow(&self, table: &mut Table) {
-        let mut bits = self.total_bits(table.size());
+    fn split_limit(&self) -> usize {
+        (self.max_clusters * self.budget.overshoot).min(table::max_clusters(self.symbols))
+    }
+
+    /// Doubles the number of clusters until that stops paying, on a sample that grows with them.
+    fn grow(&self) -> Table<'a> {
+        let mut table = Table::new(self.rows, self.symbols, vec![0; self.sample_rows(2 * self.symbols)]);
+        table.lloyd_pass();
+        let mut size = table.size();
         for round in 1.. {
-            if !self.split(table, round == 1) {
+            let sample = self.sample_rows(size.used_symbols);
+            if sample > table.labels.len() {
+                table.admit(sample);
+                size = table.size();
+            }
+            if !table.split(self.split_limit()) {
                 break;
             }
-            let before = std::mem::replace(&mut bits, self.total_bits(table.size()));
-            if 1 << round.min(16) >= self.budget.min_clusters && !self.pays(before - bits, bits) {
+            self.improve(&mut table, size, self.budget.passes);
+            let before = std::mem::replace(&mut size, table.size());
+            let saved = self.sample_bits(&table, before) - self.sample_bits(&table, size);
+            if round >= self.budget.min_rounds && !self.pays(saved, size) {
                 break;
             }
         }
+        table.admit(self.rows.len());
+        table
     }
 
-    /// Splits clusters and lets the rows settle. `is_stale` says that no pass has seen these clusters.
-    fn split(&self, table: &mut Table, is_stale: bool) -> bool {
-        if is_stale {
-            table.lloyd_pass();
-        }
-        let limit = (self.max_clusters * self.budget.overshoot / 100).min(table::max_clusters(self.symbols));
-        if !table.split(limit) {
-            return false;
-        }
-        let entries: usize = self.rows.iter().map(|row| row.entries.len()).sum();
-        let is_sparse = table.size().used_symbols * SPARSE_ENTRIES > entries;
-        for _ in 0..self.budget.passes {
-            if is_sparse {
-                table.exchange_pass(self.pricing.header, self.budget.candidates);
+    /// How many rows make a sample for a table with this many used counts.
+    fn sample_rows(&self, used_counts: usize) -> usize {
+        let mut missing = self.budget.sample * used_counts;
+        let is_last = |row: &Row| {
+            missing = missing.saturating_sub(row.entries.len());
+            missing == 0
+        };
+        self.rows.iter().position(is_last).map_or(self.rows.len(), |last| last + 1)
+    }
+
+    /// The total for the admitted rows alone, which bear their share of the header.
+    fn sample_bits(&self, table: &Table, size: Size) -> f64 {
+        let share = table.occurrences() as f64 / self.occurrences as f64;
+        let HeaderCost { per_cluster, per_symbol, per_context } = self.pricing.header;
+        let per_symbol = share * per_symbol + (1.0 - share) * CHANCE_BITS;
+        let pricing = Pricing {
+            header: HeaderCost { per_cluster: share * per_cluster, per_symbol, per_context },
+            contexts: self.pricing.contexts * table.labels.len() / self.rows.len(),
+        };
+        pricing.total_bits(Size { clusters: size.clusters + self.apart, ..size })
+    }
+
+    /// Moves rows between clusters, for up to `passes` passes. `size` need only be recent.
+    fn improve(&self, table: &mut Table, size: Size, passes: usize) {
+        let is_sparse = size.used_symbols * SPARSE_ENTRIES > self.entries;
+        for _ in 0..if table.clusters() > 1 { passes } else { 0 } {
+            let saved = if is_sparse || self.budget.candidates > 1 {
+                table.exchange_pass(self.pricing.header, self.budget.candidates)
             } else {
-                table.lloyd_pass();
+                table.lloyd_pass()
+            };
+            if !self.pays(saved, size) {
+                break;
             }
         }
-        true
     }
 
-    /// Merges down to one cluster, and returns the smallest allowed clustering on the way.
-    fn merge(&self, mut labels: Vec<usize>, groups: Vec<Group>) -> (Vec<usize>, f64) {
+    /// Merges down to one cluster, and returns each group's cluster at the least allowed size on the way.
+    fn merge(&self, groups: Vec<Group>) -> Vec<usize> {
         let mut merger = Merger::new(groups, self.symbols, Some(self.pricing.header));
         let (mut steps, mut least) = (0, f64::INFINITY);
         // Merging never shrinks the data, so once that alone is too large there is no need to go on.
@@ -211,23 +258,6 @@ impl Search<'_> {
                 break;
             }
         }
-        merger.relabel(&mut labels, steps);
-        (labels, least)
-    }
-
-    fn polish(&self, table: &mut Table, labels: Vec<usize>, mut bits: f64) -> (Vec<usize>, f64) {
-        let (labels, clusters) = renumbered(labels);
-        if self.budget.polish == 0 || clusters == 1 {
-            return (labels, bits);
-        }
-        table.assign(labels);
-        for _ in 0..self.budget.polish {
-            let saved = table.exchange_pass(self.pricing.header, self.budget.candidates);
-            bits -= saved;
-            if !self.pays(saved, bits) {
-                break;
-            }
-        }
-        (table.labels.clone(), bits)
+        merger.targets(steps)
     }
 }

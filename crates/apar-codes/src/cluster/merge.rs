@@ -82,6 +82,7 @@ struct Partner {
 pub(super) struct Merger {
     groups: Vec<Group>,
     live: Vec<usize>,
+    empty: Vec<usize>,
     partners: Vec<Partner>,
     spread: Spread,
     /// The header bits saved by each symbol that two clusters share.
@@ -94,7 +95,7 @@ pub(super) struct Merger {
 impl Merger {
     /// Ranks mergers by their loss, less what they save of `header` if there is one.
     pub fn new(groups: Vec<Group>, symbols: usize, header: Option<HeaderCost>) -> Merger {
-        let live: Vec<usize> = (0..groups.len()).filter(|&index| groups[index].total > 0).collect();
+        let (live, empty): (Vec<_>, Vec<_>) = (0..groups.len()).partition(|&index| groups[index].total > 0);
         let size = Size {
             clusters: live.len(),
             used_symbols: groups.iter().map(|group| group.entries.len()).sum(),
@@ -104,6 +105,7 @@ impl Merger {
             partners: vec![Partner { price: f64::NEG_INFINITY, index: None }; groups.len()],
             groups,
             live,
+            empty,
             spread: Spread::new(symbols),
             per_symbol: header.map_or(0.0, |header| header.per_symbol),
             mergers: Vec::new(),
@@ -131,13 +133,15 @@ impl Merger {
         self.mergers.len()
     }
 
-    /// Moves `labels` from the first clusters to those after `steps` mergers.
-    pub fn relabel(&self, labels: &mut [usize], steps: usize) {
+    /// The cluster that each of the first ones is part of after `steps` mergers. Empty ones are part of any.
+    pub fn targets(&self, steps: usize) -> Vec<usize> {
         let mut targets: Vec<usize> = (0..self.groups.len()).collect();
         for &(gone, kept) in self.mergers[..steps].iter().rev() {
             targets[gone] = targets[kept];
         }
-        labels.iter_mut().for_each(|label| *label = targets[*label]);
+        let any = self.live.first().map_or(0, |&live| targets[live]);
+        self.empty.iter().for_each(|&index| targets[index] = any);
+        targets
     }
 
     /// The price of merging the loaded group with `other`.

@@ -13,6 +13,7 @@ mod threshold;
 
 pub use histograms::Histograms;
 
+use crate::entropy::{log2, x_log2_x};
 use crate::error::{Result, require};
 use histograms::Row;
 use merge::Group;
@@ -128,7 +129,7 @@ pub fn cluster(
     let (labels, size) = match stop {
         _ if rows.is_empty() => (Vec::new(), Size::default()),
         Stop::LeastSize { max_clusters } => {
-            least_size::search(&rows, histograms.symbols, pricing, max_clusters, effort)
+            pools::search(&rows, histograms.symbols, pricing, max_clusters, effort)
         }
         _ => threshold::search(&rows, histograms.symbols, pricing, stop, effort),
     };
@@ -168,6 +169,15 @@ struct Size {
     data_bits: f64,
 }
 
+impl Size {
+    /// From the count of each symbol in each cluster, and the total of each cluster.
+    fn of(counts: &[u64], totals: &[u64]) -> Size {
+        let used = |counts: &[u64]| counts.iter().filter(|&&count| count > 0).count();
+        let sum = |counts: &[u64]| counts.iter().map(|&count| x_log2_x(count)).sum::<f64>();
+        Size { clusters: used(totals), used_symbols: used(counts), data_bits: sum(totals) - sum(counts) }
+    }
+}
+
 #[derive(Clone, Copy)]
 struct Pricing {
     header: HeaderCost,
@@ -177,7 +187,7 @@ struct Pricing {
 impl Pricing {
     fn header_bits(&self, size: Size) -> f64 {
         let HeaderCost { per_cluster, per_symbol, per_context } = self.header;
-        let map = per_context * self.contexts as f64 * crate::entropy::log2(size.clusters.max(1) as f64);
+        let map = per_context * self.contexts as f64 * log2(size.clusters.max(1) as f64);
         per_cluster * size.clusters as f64 + per_symbol * size.used_symbols as f64 + map
     }
 

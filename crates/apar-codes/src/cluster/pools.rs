@@ -1,92 +1,129 @@
-//! Deciding which rows of one symbol get a cluster of their own, where they cost no data bits.
+//! Contexts in which only one symbol occurs. In a cluster of their own they cost no data bits.
 
-use super::histograms::Row;
-use super::{Pricing, Size, renumbered};
+use super::histograms::{Entry, Row};
+use super::least_size::{self, Found};
+use super::{Effort, Pricing, Size};
 use crate::entropy::x_log2_x;
 
-/// Exact counts by cluster, then symbol.
-struct Counts {
-    counts: Vec<u64>,
-    totals: Vec<u64>,
-    symbols: usize,
+/// Contexts of one symbol that average this many occurrences are taken to determine it.
+const SURE_OCCURRENCES: u64 = 4;
+
+/// Contexts of the same one symbol, which always belong together.
+struct Pool {
+    entry: [Entry; 1],
+    contexts: u64,
 }
 
-impl Counts {
-    fn add(&mut self, row: &Row, cluster: usize) {
-        let counts = &mut self.counts[cluster * self.symbols..];
-        row.entries.iter().for_each(|entry| counts[entry.symbol as usize] += u64::from(entry.count));
-        self.totals[cluster] += row.total;
+impl Pool {
+    fn is_sure(&self) -> bool {
+        u64::from(self.entry[0].count) >= SURE_OCCURRENCES * self.contexts
+    }
+}
+
+/// Each context's cluster under the rule of least size, and that size.
+///
+/// The sure pools skip the search and join the cluster that suits them. Then the pools that gain by it leave.
+pub(super) fn search(
+    contexts: &[Row],
+    symbols: usize,
+    pricing: Pricing,
+    max_clusters: usize,
+    effort: Effort,
+) -> (Vec<usize>, Size) {
+    let mut rows: Vec<Row> = contexts.iter().copied().filter(|row| row.entries.len() > 1).collect();
+    let first_pool = rows.len();
+    let (pools, pool_of_context) = pools(contexts, symbols);
+    let (sure, unsure): (Vec<usize>, Vec<usize>) = (0..pools.len()).partition(|&pool| pools[pool].is_sure());
+    let mut row_of_pool = vec![0; pools.len()];
+    for &pool in unsure.iter().chain(&sure) {
+        row_of_pool[pool] = rows.len();
+        rows.push(Row::new(&pools[pool].entry));
     }
 
+    let (searched, left_out) = rows.split_at(rows.len() - sure.len());
+    let mut found = least_size::search(searched, symbols, pricing, sure.len(), max_clusters, effort);
+    left_out.iter().for_each(|pool| found.admit(pool, pricing));
+    let size = found.set_apart(&rows, first_pool, pricing);
+
+    let mut mixed = 0..first_pool;
+    let row = |pool: Option<usize>| pool.map(|pool| row_of_pool[pool]).or_else(|| mixed.next());
+    (pool_of_context.into_iter().filter_map(row).map(|row| found.labels[row]).collect(), size)
+}
+
+/// The pools, and the pool of each context that has one.
+fn pools(contexts: &[Row], symbols: usize) -> (Vec<Pool>, Vec<Option<usize>>) {
+    let mut pools: Vec<Pool> = Vec::new();
+    let mut by_symbol = vec![usize::MAX; symbols];
+    let pool_of = |row: &Row| {
+        let &[Entry { symbol, count }] = row.entries else { return None };
+        let index = &mut by_symbol[symbol as usize];
+        if pools.get(*index).is_none_or(|pool| pool.entry[0].count > u32::MAX - count) {
+            *index = pools.len();
+            pools.push(Pool { entry: [Entry { symbol, count: 0 }], contexts: 0 });
+        }
+        pools[*index].entry[0].count += count;
+        pools[*index].contexts += 1;
+        Some(*index)
+    };
+    let pool_of_context = contexts.iter().map(pool_of).collect();
+    (pools, pool_of_context)
+}
+
+impl Found {
     fn cell(&self, pool: &Row, cluster: usize) -> usize {
-        cluster * self.symbols + pool.entries[0].symbol as usize
+        pool.entries[0].symbol as usize * self.totals.len() + cluster
     }
 
     /// What `pool` adds to a cluster that already holds `held` of its occurrences.
     fn added(&self, pool: &Row, cluster: usize, held: u64) -> Size {
         let (same, all) = (self.counts[self.cell(pool, cluster)] - held, self.totals[cluster] - held);
         let growth = |others: u64| x_log2_x(others + pool.total) - x_log2_x(others);
-        Size {
-            clusters: (all == 0).into(),
-            used_symbols: (same == 0).into(),
-            data_bits: growth(all) - growth(same),
-        }
+        let data_bits = growth(all) - growth(same);
+        Size { clusters: (all == 0).into(), used_symbols: (same == 0).into(), data_bits }
     }
 
-    fn size(&self) -> Size {
-        let sum = |counts: &[u64]| counts.iter().map(|&count| x_log2_x(count)).sum::<f64>();
-        Size {
-            clusters: self.totals.len(),
-            used_symbols: self.counts.iter().filter(|&&count| count > 0).count(),
-            data_bits: sum(&self.totals) - sum(&self.counts),
-        }
+    fn added_bits(&self, pool: &Row, cluster: usize, held: u64, pricing: Pricing) -> f64 {
+        let added = self.added(pool, cluster, held);
+        added.data_bits + pricing.header.per_symbol * added.used_symbols as f64
     }
-}
 
-/// Gives a cluster to the last rows, which have none yet, and then a cluster of their own to those rows from
-/// `first_pool` on that make the total least. Returns the size.
-pub(super) fn settle(
-    rows: &[Row],
-    labels: &mut Vec<usize>,
-    first_pool: usize,
-    symbols: usize,
-    pricing: Pricing,
-) -> Size {
-    let clusters;
-    (*labels, clusters) = renumbered(std::mem::take(labels));
-    let clusters = clusters.max(1);
-    let mut counts = Counts { counts: vec![0; clusters * symbols], totals: vec![0; clusters], symbols };
-    rows.iter().zip(&*labels).for_each(|(row, &label)| counts.add(row, label));
-
-    let price = |added: Size| added.data_bits + pricing.header.per_symbol * added.used_symbols as f64;
-    let searched = labels.len();
-    for pool in &rows[searched..] {
-        let prices = (0..clusters).map(|cluster| (price(counts.added(pool, cluster, 0)), cluster));
+    fn admit(&mut self, pool: &Row, pricing: Pricing) {
+        let in_use = (0..self.totals.len()).filter(|&cluster| self.totals[cluster] > 0);
+        let prices = in_use.map(|cluster| (self.added_bits(pool, cluster, 0, pricing), cluster));
         let cluster = prices.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, cluster)| cluster);
-        counts.add(pool, cluster);
-        labels.push(cluster);
+        let cell = self.cell(pool, cluster);
+        self.counts[cell] += pool.total;
+        self.totals[cluster] += pool.total;
+        self.labels.push(cluster);
     }
 
-    // The map's cost is concave in the number of clusters, so many pools may pay where the first does not.
-    let gain = |index: usize| price(counts.added(&rows[index], labels[index], rows[index].total));
-    let mut leaving: Vec<(f64, usize)> = (first_pool..rows.len()).map(|index| (gain(index), index)).collect();
-    leaving.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let mut size = counts.size();
-    let (mut best, mut best_leavers) = (size, 0);
-    for (leavers, &(_, index)) in (1..).zip(&leaving) {
-        let (pool, cluster) = (&rows[index], labels[index]);
-        let (freed, cell) = (counts.added(pool, cluster, pool.total), counts.cell(pool, cluster));
-        counts.counts[cell] -= pool.total;
-        counts.totals[cluster] -= pool.total;
-        size.clusters += 1 - freed.clusters;
-        size.used_symbols += 1 - freed.used_symbols;
-        size.data_bits -= freed.data_bits;
-        if pricing.total_bits(size) < pricing.total_bits(best) {
-            (best, best_leavers) = (size, leavers);
+    /// Labels as clusters of their own those rows from `first_pool` on that make the total least, which it
+    /// returns. The counts are spent.
+    fn set_apart(&mut self, rows: &[Row], first_pool: usize, pricing: Pricing) -> Size {
+        let gain =
+            |index: usize| self.added_bits(&rows[index], self.labels[index], rows[index].total, pricing);
+        let mut leaving: Vec<(f64, usize)> =
+            (first_pool..rows.len()).map(|index| (gain(index), index)).collect();
+        leaving.sort_by(|a, b| b.0.total_cmp(&a.0));
+
+        // The map's cost is concave in the number of clusters, so many may pay where the first does not.
+        let mut size = Size::of(&self.counts, &self.totals);
+        let (mut best, mut best_leavers) = (size, 0);
+        for (leavers, &(_, index)) in (1..).zip(&leaving) {
+            let (pool, cluster) = (&rows[index], self.labels[index]);
+            let (freed, cell) = (self.added(pool, cluster, pool.total), self.cell(pool, cluster));
+            self.counts[cell] -= pool.total;
+            self.totals[cluster] -= pool.total;
+            size.clusters += 1 - freed.clusters;
+            size.used_symbols += 1 - freed.used_symbols;
+            size.data_bits -= freed.data_bits;
+            if pricing.total_bits(size) < pricing.total_bits(best) {
+                (best, best_leavers) = (size, leavers);
+            }
         }
+        for (fresh, &(_, index)) in (self.totals.len()..).zip(&leaving[..best_leavers]) {
+            self.labels[index] = fresh;
+        }
+        best
     }
-    for (fresh, &(_, index)) in (clusters..).zip(&leaving[..best_leavers]) {
-        labels[index] = fresh;
-    }
-    best
 }

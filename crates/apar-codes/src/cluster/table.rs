@@ -1,6 +1,7 @@
 //! The quick start: rows assigned to a few clusters, which passes over the rows improve and split.
 
 use super::histograms::{Entry, Row};
+use super::least_size::Found;
 use super::merge::Group;
 use super::{HeaderCost, Size, renumbered};
 use crate::entropy::{rough_log2, x_log2_x};
@@ -19,11 +20,11 @@ pub(super) fn max_clusters(symbols: usize) -> usize {
 
 pub(super) struct Table<'a> {
     rows: &'a [Row<'a>],
-    /// Each row's cluster.
+    /// The clusters of the first rows. The others have not been admitted yet.
     pub labels: Vec<usize>,
     /// Each row's data bits in its cluster beyond its own entropy, roughly, as of the last pass.
     excess: Vec<f32>,
-    /// Each symbol's share of all occurrences.
+    /// Each symbol's share of the admitted occurrences; never quite zero.
     shares: Vec<f32>,
     /// The number of clusters, rounded up for the vector loop.
     stride: usize,
@@ -38,8 +39,8 @@ pub(super) struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    /// All the rows in one cluster.
-    pub fn new(rows: &'a [Row<'a>], symbols: usize) -> Table<'a> {
+    /// Admits a row for each of the `labels`.
+    pub fn new(rows: &'a [Row<'a>], symbols: usize, labels: Vec<usize>) -> Table<'a> {
         let mut table = Table {
             rows,
             labels: Vec::new(),
@@ -51,16 +52,53 @@ impl<'a> Table<'a> {
             totals: Vec::new(),
             smoothing: Vec::new(),
         };
-        table.assign(vec![0; rows.len()]);
-        for (share, counts) in table.shares.iter_mut().zip(table.counts.chunks(table.stride)) {
-            *share = counts[0] as f32 / table.totals[0].max(1) as f32;
-        }
+        table.assign(labels);
+        table.refresh_shares();
         table
+    }
+
+    /// Admits rows until there are `admitted`, each to the cluster whose code suits it best.
+    pub fn admit(&mut self, admitted: usize) {
+        if admitted <= self.labels.len() {
+            return;
+        }
+        let log_totals = self.refresh_logs();
+        let mut bits = vec![0.0; self.stride];
+        for (index, row) in self.rows[..admitted].iter().enumerate().skip(self.labels.len()) {
+            self.score(row, &log_totals, &mut bits);
+            let best = least(&bits);
+            self.excess[index] = bits[best] - row.entropy as f32;
+            self.labels.push(best);
+            self.add(row, best);
+        }
+        self.refresh_shares();
     }
 
     /// Puts each row in the given cluster; empty clusters go.
     pub fn assign(&mut self, labels: Vec<usize>) {
         let (labels, clusters) = renumbered(labels);
+        self.clear(clusters);
+        self.rows.iter().zip(&labels).for_each(|(row, &label)| self.add(row, label));
+        self.labels = labels;
+    }
+
+    /// Moves each cluster's counts to the cluster that `targets` names, without visiting the rows' entries.
+    pub fn join(&mut self, targets: &[usize]) {
+        let (targets, clusters) = renumbered(targets.to_vec());
+        let (old_stride, old_totals) = (self.stride, std::mem::take(&mut self.totals));
+        let old_counts = std::mem::take(&mut self.counts);
+        self.clear(clusters);
+        let add =
+            |new: &mut [u64], old: &[u64]| targets.iter().zip(old).for_each(|(&to, count)| new[to] += count);
+        add(&mut self.totals, &old_totals);
+        self.counts
+            .chunks_mut(self.stride)
+            .zip(old_counts.chunks(old_stride))
+            .for_each(|(new, old)| add(new, old));
+        self.labels.iter_mut().for_each(|label| *label = targets[*label]);
+    }
+
+    fn clear(&mut self, clusters: usize) {
         self.stride = if clusters < BLOCK {
             clusters.next_power_of_two().max(4)
         } else {
@@ -69,13 +107,10 @@ impl<'a> Table<'a> {
         self.counts.clear();
         self.counts.resize(self.stride * self.shares.len(), 0);
         self.totals = vec![0; clusters];
-        for (row, &label) in self.rows.iter().zip(&labels) {
-            self.totals[label] += row.total;
-            for entry in row.entries {
-                self.counts[entry.symbol as usize * self.stride + label] += u64::from(entry.count);
-            }
-        }
-        self.labels = labels;
+    }
+
+    pub fn occurrences(&self) -> u64 {
+        self.totals.iter().sum()
     }
 
     pub fn clusters(&self) -> usize {
@@ -83,10 +118,12 @@ impl<'a> Table<'a> {
     }
 
     pub fn size(&self) -> Size {
-        let (used_symbols, parts) = (self.counts.iter())
-            .fold((0, 0.0), |(used, parts), &count| (used + usize::from(count > 0), parts + x_log2_x(count)));
-        let data_bits = self.totals.iter().map(|&total| x_log2_x(total)).sum::<f64>() - parts;
-        Size { clusters: self.clusters(), used_symbols, data_bits }
+        Size::of(&self.counts, &self.totals)
+    }
+
+    pub fn into_found(mut self) -> Found {
+        self.totals.resize(self.stride, 0);
+        Found { labels: self.labels, counts: self.counts, totals: self.totals }
     }
 
     pub fn groups(&self) -> Vec<Group> {
@@ -100,17 +137,21 @@ impl<'a> Table<'a> {
     }
 
     /// Moves every row to the cluster whose code, as it was before the pass, suits it best.
-    pub fn lloyd_pass(&mut self) {
+    /// Returns roughly the bits saved.
+    pub fn lloyd_pass(&mut self) -> f64 {
         let log_totals = self.refresh_logs();
         let mut bits = vec![0.0; self.stride];
-        for (index, row) in self.rows.iter().enumerate() {
+        let mut saved = 0.0;
+        for (index, row) in self.rows[..self.labels.len()].iter().enumerate() {
             self.score(row, &log_totals, &mut bits);
             let (own, best) = (self.labels[index], least(&bits));
             self.excess[index] = bits[best] - row.entropy as f32;
             if bits[best] < bits[own] {
+                saved += f64::from(bits[own] - bits[best]);
                 self.transfer(index, best);
             }
         }
+        saved
     }
 
     /// Moves each row in turn to the other cluster that suits it best, if that truly saves header and data.
@@ -121,7 +162,7 @@ impl<'a> Table<'a> {
         let mut log_totals = self.refresh_logs();
         let mut bits = vec![0.0; self.stride];
         let mut saved = 0.0;
-        for (index, row) in self.rows.iter().enumerate() {
+        for (index, row) in self.rows[..self.labels.len()].iter().enumerate() {
             self.score(row, &log_totals, &mut bits);
             let own = self.labels[index];
             self.excess[index] = std::mem::replace(&mut bits[own], f32::INFINITY) - row.entropy as f32;
@@ -216,6 +257,12 @@ impl<'a> Table<'a> {
         x_log2_x(others + row.total) - x_log2_x(others) - parts + table
     }
 
+    fn add(&mut self, row: &Row, cluster: usize) {
+        self.totals[cluster] += row.total;
+        let (counts, stride) = (&mut self.counts[cluster..], self.stride);
+        row.entries.iter().for_each(|entry| counts[entry.symbol as usize * stride] += u64::from(entry.count));
+    }
+
     fn transfer(&mut self, index: usize, to: usize) {
         let (row, from) = (&self.rows[index], std::mem::replace(&mut self.labels[index], to));
         self.totals[from] -= row.total;
@@ -224,6 +271,13 @@ impl<'a> Table<'a> {
             let start = entry.symbol as usize * self.stride;
             self.counts[start + from] -= u64::from(entry.count);
             self.counts[start + to] += u64::from(entry.count);
+        }
+    }
+
+    fn refresh_shares(&mut self) {
+        let scale = 1.0 / (self.occurrences() as f32 + 1.0);
+        for (share, counts) in self.shares.iter_mut().zip(self.counts.chunks(self.stride)) {
+            *share = (counts.iter().sum::<u64>() as f32).max(0.5) * scale;
         }
     }
 

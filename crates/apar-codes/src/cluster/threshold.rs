@@ -20,7 +20,7 @@ pub(super) fn search(
         Stop::Memory { bits } => pricing.header_bits(size) > bits,
         Stop::Loss { bits } => size.data_bits - entropy <= bits + entropy * 1e-12,
     };
-    let (mut labels, groups) = quick_start(rows, symbols, effort, is_early)
+    let (labels, groups) = quick_start(rows, symbols, effort, is_early)
         .unwrap_or_else(|| ((0..rows.len()).collect(), rows.iter().map(Group::of).collect()));
 
     let mut merger = Merger::new(groups, symbols, None);
@@ -30,8 +30,8 @@ pub(super) fn search(
             chosen = (merger.steps(), merger.size);
         }
     }
-    merger.relabel(&mut labels, chosen.0);
-    (labels, chosen.1)
+    let targets = merger.targets(chosen.0);
+    (labels.into_iter().map(|label| targets[label]).collect(), chosen.1)
 }
 
 /// Clusters from before the threshold; `None` if it is better to start with one for each row.
@@ -49,7 +49,7 @@ fn quick_start(
     if rows.len() <= all_pairs_rows {
         return None;
     }
-    let mut table = Table::new(rows, symbols);
+    let mut table = Table::new(rows, symbols, vec![0; rows.len()]);
     table.lloyd_pass();
     let limit = table::max_clusters(symbols).min(rows.len() / 2);
     for _ in 0..2 * rows.len().ilog2() {
