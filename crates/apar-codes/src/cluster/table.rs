@@ -329,7 +329,9 @@ impl<'a> Table<'a> {
             let mut sums = [0.0; LANES];
             for entry in row.entries {
                 let (logs, count) = (&logs[entry.symbol as usize * blocks + block], entry.count as f32);
-                sums.iter_mut().zip(logs).for_each(|(sum, log)| *sum += count * log);
+                for lane in 0..LANES {
+                    sums[lane] += count * logs[lane];
+                }
             }
             *out = sums;
         }

@@ -4,6 +4,11 @@ use super::{Cell, MAX_CELL_WIDTH};
 use crate::entropy::{log2, x_log2_x};
 use crate::error::{Result, require};
 
+/// The most that a truncated binary code's mean length exceeds the logarithm of its width.
+const MAX_OFFSET_WASTE: f64 = 0.0861;
+/// The most that a cell's gap and width cost in a header.
+const MAX_BOUNDS_BITS: f64 = 4.0 * 64.0;
+
 /// How tables and offsets are priced. Codewords are always priced at their entropy.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Cost {
@@ -112,7 +117,7 @@ impl Pieces {
     }
 
     /// The cost of a cell's width, codewords and offsets; infinite if it is too wide.
-    #[inline]
+    #[inline(always)]
     pub fn inner_bits(&self, start: usize, end: usize) -> f64 {
         if !self.fits(start, end) {
             return f64::INFINITY;
@@ -128,6 +133,15 @@ impl Pieces {
         let short = f64::from(exponent as i32 - 1023);
         let long_share = 2.0 - f64::from_bits((exponent + 1) << 52) / width;
         count * (codeword + short + long_share) + 2.0 * short
+    }
+
+    /// The most that splitting a cell which starts at `start` can add to [`Pieces::cell_bits`]. Ideal offsets
+    /// never lose by a split, by the log sum inequality.
+    pub fn split_slack(&self, start: usize) -> f64 {
+        if self.cost.is_paper {
+            return 0.0;
+        }
+        MAX_OFFSET_WASTE * self.count(start, self.len()) + MAX_BOUNDS_BITS
     }
 
     pub fn total_bits(&self, cuts: &[usize]) -> f64 {

@@ -44,7 +44,9 @@ pub fn exact(values: &[i64], counts: &[u64], cost: &Cost) -> Result<Vec<Cell>> {
 
 /// The cheaper of two linear scans, one upwards and one downwards.
 ///
-/// Each adds the next value to the open cell unless a cell of its own costs less.
+/// Each adds the next value to the open cell unless a cell of its own costs less. That is all under
+/// [`Cost::paper`]. Cheaper cells make a scan split at chance gaps, so under [`Cost::header`] the cells are
+/// scanned in their turn, for as long as that removes many.
 ///
 /// ```
 /// use apar_codes::partition::{Cell, Cost, greedy};
@@ -53,8 +55,14 @@ pub fn exact(values: &[i64], counts: &[u64], cost: &Cost) -> Result<Vec<Cell>> {
 /// # Ok::<(), apar_codes::Error>(())
 /// ```
 pub fn greedy(values: &[i64], counts: &[u64], cost: &Cost) -> Result<Vec<Cell>> {
-    let pieces = Pieces::new(values, counts, cost)?;
-    Ok(pieces.cells(&pieces.cheaper(scan::upwards(&pieces), scan::downwards(&pieces))))
+    let mut pieces = Pieces::new(values, counts, cost)?;
+    loop {
+        let cuts = pieces.cheaper(scan::upwards(&pieces), scan::downwards(&pieces));
+        if cost.is_paper || 8 * cuts.len() > 7 * pieces.len() {
+            return Ok(pieces.cells(&cuts));
+        }
+        pieces = pieces.joined(&cuts);
+    }
 }
 
 /// The cheapest partition made of whole candidates, which are runs of values merged in linear time.

@@ -42,10 +42,14 @@ impl Paths {
         let mut paths = Paths { bits: vec![0.0; len + 1], next: vec![len; len] };
         for start in (0..len).rev() {
             let (mut least, mut next) = (f64::INFINITY, len);
+            let slack = price + pieces.split_slack(start);
             for end in start + 1..len + 1 {
                 let bits = pieces.inner_bits(start, end) + paths.bits[end];
                 if bits < least {
                     (least, next) = (bits, end);
+                } else if bits > least + slack {
+                    // Any longer cell, if split here, would give a path cheaper than the cheapest.
+                    break;
                 }
             }
             paths.bits[start] = least + pieces.gap_bits(start) + price;
