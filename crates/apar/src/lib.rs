@@ -4,6 +4,8 @@ mod error;
 mod layout;
 mod level;
 mod model;
+mod plan;
+mod segment;
 mod split;
 mod stream;
 mod table;

@@ -26,6 +26,14 @@ pub(crate) struct Transform {
     pub(crate) guesses: Guesses,
 }
 
+impl Transform {
+    pub(crate) fn parents(&self, own: usize) -> Vec<usize> {
+        let mut parents = self.prediction.parents(own);
+        parents.extend(self.guesses.lookup.iter().map(|lookup| lookup.key));
+        parents
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct NumberModel {
     pub(crate) transform: Transform,
@@ -72,8 +80,7 @@ impl NumberModel {
 
     /// The columns that must be decoded first.
     pub(crate) fn parents(&self, own: usize) -> Vec<usize> {
-        let mut parents = self.transform.prediction.parents(own);
-        parents.extend(self.transform.guesses.lookup.iter().map(|lookup| lookup.key));
+        let mut parents = self.transform.parents(own);
         parents.extend(self.terms.iter().flat_map(|term| term.source.parents()));
         parents
     }
@@ -158,7 +165,7 @@ impl NumberDecoder {
     pub(crate) fn decode<P: PageColumns>(
         &self,
         streams: &[NumberStream<P>],
-        values: &mut [&mut Vec<i64>],
+        values: &mut [Vec<i64>],
         scratch: &mut NumberScratch,
     ) -> Result<()> {
         let NumberScratch { lanes, totals, memory } = scratch;

@@ -1,5 +1,6 @@
 //! Bit strings, least significant bit first, and the integer codes that headers use.
 
+use super::cpu::accelerated;
 use crate::error::{Error, Result, within_limit};
 
 /// The most bits that one unaligned 64-bit load or store holds at any bit position.
@@ -50,6 +51,34 @@ impl BitWriter {
             self.pending_bits -= u64::BITS;
             self.pending = value >> (count - self.pending_bits);
         }
+    }
+
+    /// [`Self::bits`] for each of many values and counts, without a branch on how full the last word is.
+    #[inline(always)]
+    pub(crate) fn extend(&mut self, mut fields: impl ExactSizeIterator<Item = (u64, u32)>) {
+        const BATCH: usize = 256;
+        let whole = self.pending_bits / 8;
+        self.bytes.extend_from_slice(&self.pending.to_le_bytes()[..whole as usize]);
+        let (mut pending, mut pending_bits) = (self.pending >> (8 * whole), self.pending_bits % 8);
+        let mut batch = [0; 8 * BATCH + 8];
+        accelerated(
+            #[inline(always)]
+            || {
+                while fields.len() > 0 {
+                    let mut len = 0;
+                    for (value, count) in fields.by_ref().take(BATCH) {
+                        pending |= value << pending_bits;
+                        pending_bits += count;
+                        batch[len % (8 * BATCH)..][..8].copy_from_slice(&pending.to_le_bytes());
+                        len += pending_bits as usize / 8;
+                        pending >>= pending_bits & !7;
+                        pending_bits %= 8;
+                    }
+                    self.bytes.extend_from_slice(&batch[..len]);
+                }
+                (self.pending, self.pending_bits) = (pending, pending_bits);
+            },
+        );
     }
 
     /// Appends up to 64 bits.

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::bits::{BitWriter, MAX_FIELD_BITS};
+use super::bits::MAX_FIELD_BITS;
 use super::cpu::accelerated;
 use super::lanes::{Lanes, STRIDE};
 
@@ -29,15 +29,12 @@ impl OffsetCode {
         Self { low, short: (1 << bits) - excess, excess, bits }
     }
 
-    /// `value` lies in the cell.
-    #[inline]
-    pub(crate) fn write(&self, writer: &mut BitWriter, value: i64) {
+    /// The bits for a value in the cell, and their number.
+    #[inline(always)]
+    pub(crate) fn word(&self, value: i64) -> (u64, u32) {
         let offset = value.wrapping_sub(self.low) as u64;
         let high = offset >> self.bits;
-        writer.bits(
-            (offset - high * self.excess) | high << self.bits,
-            self.bits + u32::from(offset >= self.short),
-        );
+        ((offset - high * self.excess) | high << self.bits, self.bits + u32::from(offset >= self.short))
     }
 
     /// The value that `bits` start with, and the bits that it takes.
@@ -75,7 +72,7 @@ impl OffsetDecoder {
     }
 
     /// Sets `values[n]` to lane `n`'s values, reading on from where its symbols ended.
-    pub(crate) fn decode(&self, lanes: &mut Lanes, values: &mut [&mut Vec<i64>]) {
+    pub(crate) fn decode(&self, lanes: &mut Lanes, values: &mut [Vec<i64>]) {
         if self.codes.is_empty() {
             let (lows, mask) = (self.lows.as_slice(), self.lows.len() - 1);
             for (lane, values) in values.iter_mut().enumerate() {
@@ -103,7 +100,7 @@ impl OffsetDecoder {
     fn decode_rows<const N: usize>(
         &self,
         lanes: &mut Lanes,
-        values: &mut [&mut Vec<i64>],
+        values: &mut [Vec<i64>],
         first: usize,
         rows: Range<usize>,
     ) {
@@ -137,7 +134,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::stream::{BitReader, LANES};
+    use crate::stream::{BitReader, BitWriter, LANES};
 
     /// The spec's procedure.
     fn plain_twin(reader: &mut BitReader, low: i64, width: u64) -> i64 {
@@ -166,7 +163,7 @@ mod tests {
             let pages: Vec<Vec<_>> = pages.iter().map(|page| page.iter().map(pick).collect()).collect();
             let streams: Vec<Vec<u8>> = pages.iter().map(|page| {
                 let mut writer = BitWriter::new();
-                page.iter().for_each(|&(cell, value)| codes[cell].write(&mut writer, value));
+                writer.extend(page.iter().map(|&(cell, value)| codes[cell].word(value)));
                 writer.finish()
             }).collect();
             let mut lanes = Lanes::default();
@@ -175,7 +172,7 @@ mod tests {
                 lanes.symbols_mut(lane).iter_mut().zip(page).for_each(|(symbol, &(cell, _))| *symbol = cell as u16);
             }
             let mut values = vec![Vec::new(); pages.len()];
-            OffsetDecoder::new(codes).decode(&mut lanes, &mut values.iter_mut().collect::<Vec<_>>());
+            OffsetDecoder::new(codes).decode(&mut lanes, &mut values);
             lanes.finish().unwrap();
             for ((page, stream), values) in pages.iter().zip(&streams).zip(values) {
                 let mut reader = BitReader::new(stream);

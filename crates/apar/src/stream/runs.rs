@@ -4,7 +4,7 @@
 //! geometric sources.
 
 /// How many offset bits follow each class. The last class has none, and lasts to the end of the page.
-pub(super) const RUN_EXTRA_BITS: [u8; RUN_CLASSES] = [0, 0, 1, 1, 1, 2, 2, 3, 3, 5, 6, 7, 8, 9, 10, 11, 0];
+pub(super) const RUN_EXTRA_BITS: [u8; RUN_CLASSES] = [0, 0, 0, 0, 1, 1, 3, 3, 3, 5, 6, 7, 8, 9, 10, 11, 0];
 
 pub(crate) const RUN_CLASSES: usize = 17;
 
@@ -46,4 +46,20 @@ const CLASS_OF_RUN: [u8; MAX_RUN as usize + 1] = {
 pub(crate) fn classify_run(run: u32) -> (usize, u32, u32) {
     let class = usize::from(CLASS_OF_RUN[run as usize]);
     (class, run - RUN_STARTS[class + 1], RUN_EXTRA_BITS[class].into())
+}
+
+#[cfg(test)]
+mod tests {
+    use apar_codes::grouping::{Index, min_max};
+
+    use super::*;
+
+    #[test]
+    fn the_classes_are_the_min_max_partition_over_geometric_sources() {
+        let geometric = |ratio: f64| std::iter::successors(Some(1.0), move |weight| Some(weight * ratio));
+        let sources = [0.5, 0.75, 0.9, 0.95, 0.98, 0.99, 0.997, 0.999]
+            .map(|ratio| geometric(ratio).take(MAX_RUN as usize).collect::<Vec<f64>>());
+        let sizes: Vec<usize> = RUN_EXTRA_BITS[..ENDLESS_RUN].iter().map(|bits| 1 << bits).collect();
+        assert_eq!(min_max(&sources, ENDLESS_RUN, Index::PowerOfTwo).unwrap(), sizes);
+    }
 }

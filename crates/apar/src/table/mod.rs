@@ -49,6 +49,23 @@ impl Kind {
 }
 
 impl Template {
+    /// For each column, whether it picks arms or styles.
+    pub(crate) fn selectors(&self) -> Vec<bool> {
+        let mut selectors = vec![false; self.columns.len()];
+        for piece in self.kinds.iter().flat_map(|kind| &kind.pieces) {
+            match piece {
+                Piece::Literal(_) => {}
+                Piece::Slot(column) => self.columns[*column]
+                    .spelling
+                    .style_column()
+                    .iter()
+                    .for_each(|&style| selectors[style] = true),
+                Piece::Choice { selector, .. } => selectors[*selector] = true,
+            }
+        }
+        selectors
+    }
+
     /// The columns that are needed to spell some pieces of a kind.
     pub(crate) fn columns_of(&self, kind: KindId, pieces: Range<usize>) -> Vec<ColumnId> {
         let mut columns = Vec::new();

@@ -1,0 +1,72 @@
+//! What each level spends on planning.
+
+use apar_codes::cluster;
+
+use crate::Level;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Effort {
+    /// A kind's sample is this share of its rows, within `sample_rows`.
+    pub(super) sample_share: usize,
+    pub(super) sample_rows: (usize, usize),
+    /// How many other columns each column may depend on.
+    pub(super) neighbours: usize,
+    pub(super) terms: usize,
+    /// How many of the terms that help alone are tried together with others.
+    pub(super) shortlist: usize,
+    /// How many predictions are priced in full.
+    pub(super) predictions: usize,
+    /// What a step of decoding must save, in bits per value.
+    pub(super) step_bits: f64,
+    /// The most candidates for an exact partition, and the most values for which the greedy one is used instead.
+    pub(super) cell_candidates: usize,
+    pub(super) greedy_values: usize,
+    pub(super) clusters: usize,
+    pub(super) clustering: cluster::Effort,
+}
+
+impl Effort {
+    pub(super) fn of(level: Level) -> Self {
+        let default = Self {
+            sample_share: 24,
+            sample_rows: (1536, 8192),
+            neighbours: 32,
+            terms: 3,
+            shortlist: 8,
+            predictions: 2,
+            step_bits: 0.012,
+            cell_candidates: 128,
+            greedy_values: 0,
+            clusters: 48,
+            clustering: cluster::Effort::Default,
+        };
+        match level {
+            Level::Fast => Self {
+                sample_share: 128,
+                sample_rows: (256, 1024),
+                neighbours: 0,
+                terms: 0,
+                predictions: 1,
+                step_bits: 0.05,
+                cell_candidates: 64,
+                greedy_values: 1000,
+                clustering: cluster::Effort::Fast,
+                ..default
+            },
+            Level::Default => default,
+            Level::Best => Self {
+                sample_share: 4,
+                sample_rows: (16384, 49152),
+                neighbours: 60,
+                terms: 4,
+                shortlist: 16,
+                predictions: 4,
+                step_bits: 0.001,
+                cell_candidates: 512,
+                greedy_values: 0,
+                clusters: 160,
+                clustering: cluster::Effort::Best,
+            },
+        }
+    }
+}

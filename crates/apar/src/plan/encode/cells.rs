@@ -1,0 +1,258 @@
+//! Cutting a whole column's codes into cells.
+//!
+//! Sorting a column would cost more than all the rest of coding it. Codes are counted in slots instead: one
+//! for each code near the column's centre, and 128 to an octave further out.
+
+use std::hint::select_unpredictable;
+
+use apar_codes::partition::{self, Cost};
+
+use crate::model::boundaries::{Cell, MAX_CELLS};
+use crate::model::is_odd;
+use crate::plan::distinct::{Tally, number_range};
+use crate::plan::effort::Effort;
+use crate::plan::recipe::Grain;
+use crate::stream::{MAX_CELL_WIDTH, accelerated, bit_length};
+
+/// Numbers closer than this to the centre can have cells of their own.
+pub(in crate::plan) const EXACT_REACH: u64 = 1 << EXACT_BITS;
+const EXACT_BITS: u32 = 14;
+/// The same for reserved values, from the lowest.
+const RESERVED_EXACT_BITS: u32 = 8;
+const OCTAVE_BITS: u32 = 7;
+
+/// With so few values, a cell each costs little and spares the decoder its pass over offsets.
+const FEW_VALUES: usize = 40;
+
+/// The slot for a distance from an origin.
+#[inline(always)]
+fn slot_at(distance: u64, exact_bits: u32) -> usize {
+    let length = bit_length(distance | 1 << exact_bits);
+    let far = (1 << exact_bits)
+        + (u64::from(length - exact_bits - 1) << OCTAVE_BITS)
+        + (distance >> (length - OCTAVE_BITS - 1) & ((1 << OCTAVE_BITS) - 1));
+    select_unpredictable(distance >> exact_bits == 0, distance, far) as usize
+}
+
+/// Slots of one width, so that a partition of their numbers is one of their codes.
+#[derive(Clone, Copy, PartialEq)]
+enum Zone {
+    Reserved,
+    Near,
+    /// An octave, numbered by its first slot.
+    Far(usize),
+}
+
+/// The codes in a slot that is not empty.
+#[derive(Clone, Copy)]
+struct Piece {
+    slot: usize,
+    cell: Cell,
+    count: u32,
+}
+
+struct Slots {
+    centre: i64,
+    /// The first slot for numbers, and the centre's.
+    numbers: usize,
+    middle: usize,
+    len: usize,
+    /// Whether every code has a slot to itself.
+    is_exact: bool,
+}
+
+impl Slots {
+    fn new(codes: &[i64]) -> Self {
+        let (least, most) = number_range(codes).unwrap_or((0, 0));
+        let last_reserved = accelerated(
+            #[inline(always)]
+            || {
+                codes
+                    .iter()
+                    .fold(i64::MIN, |last, &code| last.max(if is_odd(code) { code } else { i64::MIN }))
+            },
+        );
+        let last_reserved = last_reserved.abs_diff(i64::MIN);
+        let is_narrow = most.abs_diff(least) < EXACT_REACH;
+        let centre = if is_narrow {
+            least
+        } else {
+            let sample: Vec<i64> = codes.iter().copied().step_by((codes.len() / 400) | 1).collect();
+            Tally::new(&sample).centre().clamp(least, most)
+        };
+        let numbers = slot_at(last_reserved, RESERVED_EXACT_BITS) + 1;
+        let middle = numbers + slot_at(centre.abs_diff(least), EXACT_BITS);
+        let len = middle + slot_at(most.abs_diff(centre), EXACT_BITS) + 1;
+        Self {
+            centre,
+            numbers,
+            middle,
+            len,
+            is_exact: is_narrow && last_reserved >> RESERVED_EXACT_BITS == 0,
+        }
+    }
+
+    /// There are fewer than 2^16 slots: 2^15 exact ones, and 128 for each of at most 125 octaves.
+    fn of_codes(&self, codes: &[i64]) -> Vec<u16> {
+        let (centre, middle, mut slots) = (self.centre, self.middle, vec![0; codes.len()]);
+        let pairs = slots.iter_mut().zip(codes);
+        accelerated(
+            #[inline(always)]
+            || {
+                if self.is_exact {
+                    let origin = centre.wrapping_sub(middle as i64);
+                    return pairs.for_each(|(slot, &code)| {
+                        *slot = code.wrapping_sub(if is_odd(code) { 0 } else { origin }) as u16
+                    });
+                }
+                for (slot, &code) in pairs {
+                    let steps = slot_at(code.abs_diff(centre), EXACT_BITS);
+                    *slot = match is_odd(code) {
+                        true => slot_at(code.abs_diff(i64::MIN), RESERVED_EXACT_BITS),
+                        false => {
+                            select_unpredictable(code < centre, middle.wrapping_sub(steps), middle + steps)
+                        }
+                    } as u16;
+                }
+            },
+        );
+        slots
+    }
+
+    fn zone(&self, slot: usize) -> Zone {
+        let octave = |distance: usize| distance >> OCTAVE_BITS << OCTAVE_BITS;
+        match slot.abs_diff(self.middle) {
+            _ if slot < self.numbers && slot >> RESERVED_EXACT_BITS == 0 => Zone::Reserved,
+            _ if slot < self.numbers => Zone::Far(octave(slot)),
+            distance if distance >> EXACT_BITS == 0 => Zone::Near,
+            distance if slot < self.middle => Zone::Far(self.middle - octave(distance)),
+            distance => Zone::Far(self.middle + octave(distance)),
+        }
+    }
+
+    fn pieces(&self, codes: &[i64], slots: &[u16]) -> Vec<Piece> {
+        let counts = count_symbols(slots, self.len);
+        let piece = |(slot, &count): (usize, &u32)| {
+            let cell = match self.zone(slot) {
+                Zone::Reserved => Cell::single(i64::MIN + slot as i64),
+                Zone::Near => Cell::single(self.centre + (slot as i64 - self.middle as i64)),
+                Zone::Far(_) => Cell { low: i64::MAX, high: i64::MIN },
+            };
+            Piece { slot, cell, count }
+        };
+        let mut pieces: Vec<Piece> =
+            counts.iter().enumerate().filter(|&(_, &count)| count > 0).map(piece).collect();
+        if pieces.iter().any(|piece| piece.cell.low > piece.cell.high) {
+            const NEAR: u16 = u16::MAX;
+            let mut places = vec![NEAR; self.len];
+            let far = pieces.iter().zip(0..).filter(|(piece, _)| piece.cell.low > piece.cell.high);
+            far.for_each(|(piece, place)| places[piece.slot] = place);
+            for (&code, &slot) in codes.iter().zip(slots) {
+                if let Some(Piece { cell, .. }) = pieces.get_mut(usize::from(places[usize::from(slot)])) {
+                    *cell = Cell { low: cell.low.min(code), high: cell.high.max(code) };
+                }
+            }
+        }
+        pieces
+    }
+}
+
+/// How often each symbol below `alphabet` occurs.
+pub(super) fn count_symbols(symbols: &[u16], alphabet: usize) -> Vec<u32> {
+    if alphabet > 1024 {
+        let mut counts = vec![0; alphabet];
+        symbols.iter().for_each(|&symbol| counts[usize::from(symbol)] += 1);
+        return counts;
+    }
+    // Separate counters for neighbouring rows keep a run of one symbol from waiting on itself.
+    let mut counts = vec![[0u32; 4]; alphabet];
+    let (quads, rest) = symbols.as_chunks::<4>();
+    quads.iter().for_each(|quad| (0..4).for_each(|lane| counts[usize::from(quad[lane])][lane] += 1));
+    rest.iter().for_each(|&symbol| counts[usize::from(symbol)][0] += 1);
+    counts.iter().map(|lanes| lanes.iter().sum()).collect()
+}
+
+/// The cells, and each code's cell.
+pub(super) fn partition(codes: &[i64], grain: Grain, effort: &Effort) -> (Vec<Cell>, Vec<u16>) {
+    let slots = Slots::new(codes);
+    let mut symbols = slots.of_codes(codes);
+    let pieces = slots.pieces(codes, &symbols);
+    let cut = |grain| {
+        let mut groups = Vec::new();
+        for zone in pieces.chunk_by(|a, b| slots.zone(a.slot) == slots.zone(b.slot)) {
+            cut_zone(zone, slots.zone(zone[0].slot), codes.len(), grain, effort, &mut groups);
+        }
+        groups
+    };
+    let mut groups = cut(grain);
+    if groups.len() > MAX_CELLS {
+        groups = cut(Grain::Quantiles(256));
+    }
+    let mut cell_of = vec![0; slots.len];
+    for (group, cell) in groups.iter().zip(0..) {
+        group.iter().for_each(|piece| cell_of[piece.slot] = cell);
+    }
+    symbols.iter_mut().for_each(|symbol| *symbol = cell_of[usize::from(*symbol)]);
+    (groups.into_iter().map(span).collect(), symbols)
+}
+
+fn span(pieces: &[Piece]) -> Cell {
+    Cell { low: pieces[0].cell.low, high: pieces[pieces.len() - 1].cell.high }
+}
+
+fn cut_zone<'a>(
+    pieces: &'a [Piece],
+    zone: Zone,
+    rows: usize,
+    grain: Grain,
+    effort: &Effort,
+    groups: &mut Vec<&'a [Piece]>,
+) {
+    let is_few = pieces.len() <= FEW_VALUES && pieces.len() * 64 < rows;
+    // Guesses must have cells of their own, or a cell would span codes that mean nothing.
+    if zone == Zone::Reserved || pieces.len() == 1 || (zone == Zone::Near && is_few) {
+        return groups.extend(pieces.chunks(1));
+    }
+    if zone == Zone::Near && grain == Grain::Values {
+        let are_rare_neighbours = |a: &Piece, b: &Piece| a.count.max(b.count) <= 2 && b.slot - a.slot <= 3;
+        return groups.extend(pieces.chunk_by(are_rare_neighbours));
+    }
+    let (values, counts): (Vec<i64>, Vec<u64>) =
+        pieces.iter().map(|piece| (piece.slot as i64, u64::from(piece.count))).unzip();
+    let slot_bits = if zone == Zone::Near {
+        0
+    } else {
+        bit_length(span(pieces).high.abs_diff(span(pieces).low) >> OCTAVE_BITS)
+    };
+    let cost = Cost::header(if grain == Grain::Free { 5.0 } else { 10.0 } + f64::from(2 * slot_bits));
+    let cells = if pieces.len() <= effort.greedy_values {
+        partition::greedy(&values, &counts, &cost)
+    } else {
+        partition::merged(&values, &counts, &cost, effort.cell_candidates)
+    };
+    let most_rows = match grain {
+        Grain::Free => rows,
+        Grain::Quantiles(parts) => rows / parts,
+        Grain::Values => rows / 32,
+    };
+    let mut rest = pieces;
+    for cell in cells.expect("slots ascend") {
+        let (group, after) = rest.split_at(rest.partition_point(|piece| piece.slot as i64 <= cell.high));
+        halve(group, most_rows.max(16), groups);
+        rest = after;
+    }
+}
+
+/// Splits a group until each part is one slot, or narrow enough and with at most `most_rows`.
+fn halve<'a>(group: &'a [Piece], most_rows: usize, groups: &mut Vec<&'a [Piece]>) {
+    let rows: usize = group.iter().map(|piece| piece.count as usize).sum();
+    if group.len() == 1 || (rows <= most_rows && span(group).high.abs_diff(span(group).low) < MAX_CELL_WIDTH)
+    {
+        return groups.push(group);
+    }
+    // A power of two of slots wastes nothing on offsets.
+    let middle = group[0].slot + (1 << (group[group.len() - 1].slot - group[0].slot).ilog2());
+    let (lower, upper) = group.split_at(group.partition_point(|piece| piece.slot < middle));
+    halve(lower, most_rows, groups);
+    halve(upper, most_rows, groups);
+}

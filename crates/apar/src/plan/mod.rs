@@ -1,0 +1,191 @@
+//! Encoder only: choosing each column's model, and coding a table with them.
+
+mod dictionary;
+mod distinct;
+mod effort;
+mod encode;
+mod factors;
+mod pages;
+mod recipe;
+mod search;
+#[cfg(test)]
+mod tests;
+
+use rayon::prelude::*;
+
+use crate::Level;
+use crate::model::Values;
+use crate::model::numbers::Transform;
+use crate::model::prediction::Prediction;
+use crate::model::text::TextColumn;
+use crate::segment::{Encoded, EncodedPage, Scratch, TableModel, write_model, write_page};
+use crate::stream::LANES;
+use crate::table::{Column, Spelling, Table};
+use effort::Effort;
+use pages::{Pages, paginate};
+use recipe::{Grain, KindRows, Recipe};
+use search::Nature;
+
+/// A coded table did not decode to its input. This is a bug, which costs size but no data.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct Mismatch(String);
+
+/// One column's model, and its stream for each page.
+type CodedColumn = (Vec<u8>, Vec<Vec<u8>>);
+
+/// Codes a table, decodes every page again, and compares the result with `input`.
+pub(crate) fn encode_table(mut table: Table, input: &[u8], level: Level) -> Result<Encoded, Mismatch> {
+    let effort = Effort::of(level);
+    let mut recipes = add_factors(&mut table, &effort);
+    let pages = paginate(&table);
+    let natures = order_dictionaries(&mut table, &pages, &effort);
+    let mut members = vec![Vec::new(); pages.len()];
+    for (id, column) in table.template.columns.iter().enumerate() {
+        if recipes[id].is_none() && !table.values[id].numbers().is_empty() {
+            members[column.kind].push((id, natures[id]));
+        }
+    }
+    let rows_of = |kind: usize| KindRows { columns: &table.values, pages: &pages[kind] };
+    let code_numbers = || -> Vec<Option<CodedColumn>> {
+        let plan = |(kind, members): (usize, &Vec<_>)| search::plan_kind(members, rows_of(kind), &effort);
+        let planned: Vec<Vec<Recipe>> = members.par_iter().enumerate().map(plan).collect();
+        for (&(id, _), recipe) in members.iter().flatten().zip(planned.into_iter().flatten()) {
+            recipes[id] = Some(recipe);
+        }
+        let code = |(id, recipe): (usize, Option<Recipe>)| {
+            let (recipe, rows) = (recipe.unwrap_or_default(), rows_of(table.template.columns[id].kind));
+            matches!(table.values[id], Values::Numbers(_))
+                .then(|| encode::encode_numbers(id, recipe, rows, &effort))
+        };
+        recipes.into_par_iter().with_max_len(1).enumerate().map(code).collect()
+    };
+    let code_text = |(column, values): (&Column, &Values)| match values {
+        Values::Text(strings) => Some(TextColumn::encode(strings, pages[column.kind].ends(), level)),
+        Values::Numbers(_) => None,
+    };
+    let code_texts =
+        || table.template.columns.par_iter().zip(&table.values).map(code_text).collect::<Vec<_>>();
+    let (numbers, (texts, template)) =
+        rayon::join(code_numbers, || rayon::join(code_texts, || table.template.write(level)));
+    let columns: Vec<CodedColumn> =
+        numbers.into_iter().zip(texts).flat_map(|(numbers, text)| numbers.or(text)).collect();
+    table.values = Vec::new();
+    let encoded = assemble(&table, &template, &columns, &pages[0], input);
+    verify(&encoded, input)?;
+    Ok(encoded)
+}
+
+/// Gives each column that is a multiple of another a hidden quotient, and the recipe to multiply them.
+fn add_factors(table: &mut Table, effort: &Effort) -> Vec<Option<Recipe>> {
+    let mut recipes = vec![None; table.values.len()];
+    let mut quantities = vec![Vec::new(); table.template.kinds.len()];
+    for (id, column) in table.template.columns.iter().enumerate().filter(|_| effort.neighbours > 0) {
+        quantities[column.kind]
+            .extend(matches!(column.spelling, Spelling::Numeric(_) | Spelling::Binary(_)).then_some(id));
+    }
+    for (kind, quantities) in quantities.iter().enumerate() {
+        for (place, &id) in quantities.iter().enumerate() {
+            // A quotient is smaller than what it divides, so factors cannot form a cycle but by exceptions.
+            let factor = factors::find_factor(place, quantities, &table.values)
+                .filter(|&factor| recipes[factor].is_none());
+            let Some(factor) = factor.filter(|_| table.values.len() < crate::table::MAX_COLUMNS) else {
+                continue;
+            };
+            let prediction = Prediction::Product(factor, table.values.len());
+            recipes[id] = Some(Recipe {
+                transform: Transform { prediction, ..Transform::default() },
+                terms: Vec::new(),
+                grain: Grain::Free,
+            });
+            recipes.push(None);
+            table.values.push(Values::Numbers(factors::quotients(
+                table.values[id].numbers(),
+                table.values[factor].numbers(),
+            )));
+            table.template.columns.push(Column {
+                kind,
+                name: Vec::new(),
+                spelling: Spelling::Hidden,
+                words: Default::default(),
+            });
+        }
+    }
+    recipes
+}
+
+/// Puts each dictionary in its best order, and says what every column's values are.
+fn order_dictionaries(table: &mut Table, pages: &[Pages], effort: &Effort) -> Vec<Nature> {
+    let selectors = table.template.selectors();
+    let nature = |((column, values), is_selector): ((&mut Column, &mut Values), bool)| match column.spelling {
+        Spelling::Dictionary => {
+            let rows = KindRows { columns: &[], pages: &pages[column.kind] };
+            let Some(better) = dictionary::reorder(&column.words, values.numbers(), rows, effort) else {
+                return Nature::Labels;
+            };
+            (column.words, *values) = (better.words, Values::Numbers(better.ids));
+            Nature::SortedLabels
+        }
+        _ if is_selector => Nature::Labels,
+        _ => Nature::Quantity,
+    };
+    table
+        .template
+        .columns
+        .par_iter_mut()
+        .zip(&mut table.values)
+        .zip(selectors)
+        .with_max_len(1)
+        .map(nature)
+        .collect()
+}
+
+fn assemble(
+    table: &Table,
+    template: &[u8],
+    columns: &[CodedColumn],
+    records: &Pages,
+    input: &[u8],
+) -> Encoded {
+    let offset = |record: usize| record.checked_sub(1).map_or(0, |before| table.record_ends[before] as usize);
+    let page = |(page, records): (usize, std::ops::Range<usize>)| {
+        let bytes = offset(records.start)..offset(records.end);
+        let rows = match table.starts_row.get(records.clone()) {
+            Some(starts) => starts.iter().filter(|&&starts| starts).count(),
+            None => {
+                let before_each =
+                    input.get(bytes.start.saturating_sub(1)..bytes.end.saturating_sub(1)).unwrap_or_default();
+                usize::from(bytes.start == 0) + memchr::memchr_iter(b'\n', before_each).count()
+            }
+        };
+        let payload = write_page(records.len(), columns.iter().map(|(_, streams)| streams[page].as_slice()));
+        EncodedPage { payload, raw_len: bytes.len() as u32, rows: rows as u32 }
+    };
+    let model = write_model(template, columns.iter().map(|(model, _)| model.as_slice()));
+    Encoded { model, pages: records.ranges().enumerate().map(page).collect() }
+}
+
+fn verify(encoded: &Encoded, mut input: &[u8]) -> Result<(), Mismatch> {
+    let failed = |error: crate::Error| Mismatch(error.to_string());
+    let differs = || Mismatch("the columns spell other bytes than the input".into());
+    let model = TableModel::read(encoded.model.clone()).map_err(failed)?;
+    let mut groups = Vec::new();
+    for pages in encoded.pages.chunks(LANES) {
+        let pages: Vec<_> =
+            pages.iter().map(|page| (page.payload.as_slice(), page.raw_len as usize)).collect();
+        let expected =
+            input.split_off(..pages.iter().map(|&(_, raw_len)| raw_len).sum()).ok_or_else(differs)?;
+        groups.push((pages, expected));
+    }
+    if !input.is_empty() {
+        return Err(differs());
+    }
+    groups.par_iter().try_for_each(|(pages, expected)| {
+        thread_local!(static SPACE: std::cell::RefCell<(Scratch, Vec<u8>)> = Default::default());
+        SPACE.with_borrow_mut(|(scratch, out)| {
+            out.clear();
+            model.render(pages, scratch, out).map_err(failed)?;
+            if out == expected { Ok(()) } else { Err(differs()) }
+        })
+    })
+}

@@ -1,0 +1,66 @@
+//! What the search decides for a column, and the encoder carries out.
+
+use super::pages::{PageSlice, Pages};
+use crate::model::context::Term;
+use crate::model::guesses::Guesses;
+use crate::model::numbers::Transform;
+use crate::model::prediction::Prediction;
+use crate::model::{Values, is_odd};
+
+/// How finely a column's codes must be cut into cells for its contexts to tell them apart.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) enum Grain {
+    /// Whatever is cheapest without contexts.
+    #[default]
+    Free,
+    /// No cell of several values may hold more than one part in this many.
+    Quantiles(usize),
+    /// Every value that recurs has a cell of its own.
+    Values,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Recipe {
+    pub(super) transform: Transform,
+    /// A previous-cell term has codes as its boundaries here, since the cells are not yet known.
+    pub(super) terms: Vec<Term>,
+    pub(super) grain: Grain,
+}
+
+/// The rows of one kind: what its columns are planned and coded from.
+#[derive(Clone, Copy)]
+pub(super) struct KindRows<'a> {
+    /// All of the table's columns.
+    pub(super) columns: &'a [Values],
+    pub(super) pages: &'a Pages,
+}
+
+impl<'a> KindRows<'a> {
+    pub(super) fn slices(self) -> impl ExactSizeIterator<Item = PageSlice<'a>> {
+        self.pages.ranges().map(move |rows| PageSlice { columns: self.columns, rows })
+    }
+
+    /// Turns the values or ranks of column `own` into what its cells hold. Returns false if a number's
+    /// residual falls among the reserved values, which only wrapping sums of huge numbers can cause.
+    pub(super) fn to_codes(
+        self,
+        own: usize,
+        prediction: &Prediction,
+        guesses: &Guesses,
+        values: &mut [i64],
+    ) -> bool {
+        let subtracts = guesses.lookup.as_ref().is_some_and(|lookup| lookup.subtracts);
+        let reserved = |values: &[i64]| values.iter().filter(|&&value| is_odd(value)).count();
+        let (mut totals, mut memory) = (Vec::new(), Vec::new());
+        self.slices().all(|page| {
+            let values = &mut values[page.rows.clone()];
+            let odd = (*prediction != Prediction::None || subtracts).then(|| reserved(values));
+            prediction.apply::<false>(own, &page, values, &mut totals);
+            if !subtracts && odd.is_some_and(|odd| reserved(values) != odd) {
+                return false;
+            }
+            guesses.name(&page, values, &mut memory);
+            !subtracts || odd == Some(reserved(values))
+        })
+    }
+}

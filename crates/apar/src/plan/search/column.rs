@@ -1,0 +1,303 @@
+//! One column's search: its plan so far, and the changes that would improve it.
+
+use std::sync::Arc;
+
+use super::base::{Base, Domain, sum_bits};
+use super::feature::{Feature, MAX_PLANNED_CONTEXTS, combine};
+use super::profile::{Nature, Profile};
+use super::sums::{self, Past};
+use super::{Kind, lookups};
+use crate::model::context::Source;
+use crate::model::guesses::{Guesses, Lookup};
+use crate::model::prediction::Prediction;
+use crate::plan::distinct::Tally;
+use crate::plan::recipe::{Grain, Recipe};
+
+/// What a context term costs in the model, beyond its classes.
+const TERM_BITS: f64 = 80.0;
+
+#[derive(Clone)]
+pub(super) struct Plan {
+    base: Arc<Base>,
+    terms: Vec<Arc<Feature>>,
+    pub(super) bits: f64,
+}
+
+impl Plan {
+    fn new(base: Base) -> Self {
+        Self { bits: base.bits(), base: Arc::new(base), terms: Vec::new() }
+    }
+
+    fn without_terms(&self) -> Self {
+        Self { bits: self.base.bits(), base: self.base.clone(), terms: Vec::new() }
+    }
+
+    pub(super) fn parents(&self, own: usize) -> Vec<usize> {
+        let mut parents = self.base.transform.parents(own);
+        parents.extend(self.terms.iter().flat_map(|feature| feature.term.source.parents()));
+        parents
+    }
+
+    /// This plan with each of `features` as one more term.
+    fn extended(&self, features: &[Arc<Feature>], kind: &Kind) -> Vec<Self> {
+        let known = combine(&self.terms);
+        let known = known.as_ref().map(|(contexts, count)| (contexts.as_slice(), *count));
+        let given = self.base.symbols.given(known);
+        let term_bits = |feature: &Arc<Feature>| {
+            let sum = if let Source::Sum(sum) = &feature.term.source { sum_bits(sum, kind) } else { 0.0 };
+            TERM_BITS + kind.step_bits() + sum
+        };
+        let fixed_bits = self.base.fixed_bits + self.terms.iter().map(term_bits).sum::<f64>();
+        let extend = |feature: &Arc<Feature>| {
+            let is_new = self.terms.iter().all(|known| known.term.source != feature.term.source);
+            let contexts = known.map_or(1, |(_, count)| count) * feature.term.classes();
+            if !is_new || contexts > MAX_PLANNED_CONTEXTS {
+                return None;
+            }
+            let bits =
+                fixed_bits + term_bits(feature) + given.price(&feature.classes, feature.term.classes())?;
+            let terms = self.terms.iter().chain([feature]).cloned().collect();
+            Some(Self { base: self.base.clone(), terms, bits })
+        };
+        features.iter().filter_map(extend).collect()
+    }
+
+    /// The same terms with fewer classes, if any has a coarser form. It is only for extending, so unpriced.
+    fn coarsened(&self) -> Option<Self> {
+        let terms =
+            self.terms.iter().map(|feature| feature.coarser.as_ref().unwrap_or(feature).clone()).collect();
+        self.terms.iter().any(|feature| feature.coarser.is_some()).then(|| Self { terms, ..self.clone() })
+    }
+
+    fn with_previous_cell(self, kind: &Kind) -> Self {
+        cheapest(self.extended(&self.base.previous, kind).into_iter().chain([self.clone()])).unwrap_or(self)
+    }
+}
+
+fn cheapest(plans: impl IntoIterator<Item = Plan>) -> Option<Plan> {
+    plans.into_iter().min_by(|a, b| a.bits.total_cmp(&b.bits))
+}
+
+pub(super) struct Search<'a> {
+    pub(super) target: &'a Profile<'a>,
+    pub(super) plan: Plan,
+    /// Cheaper plans that need other columns, the cheapest last.
+    pub(super) moves: Vec<Plan>,
+    /// Whether `moves` must be worked out again, as the plan or the columns that it may use have changed.
+    pub(super) is_stale: bool,
+    /// The plain values or their ranks, which contexts may suit better than the best own transform.
+    plain: Plan,
+    values: Domain<'a>,
+    ranks: Option<Domain<'a>>,
+    past: Option<Past>,
+    /// The terms that helped most alone.
+    shortlist: Vec<Arc<Feature>>,
+    /// The base that the shortlist was made for, and the number of neighbours then.
+    listed_for: Option<(Arc<Base>, usize)>,
+    has_moved: bool,
+}
+
+impl<'a> Search<'a> {
+    /// Finds the best plan that uses no other column.
+    pub(super) fn new(target: &'a Profile, kind: &Kind) -> Self {
+        let (values, ranks) = (Domain::of_values(target), Domain::of_ranks(target, kind));
+        let mut plain = Plan::new(values.unchanged(kind));
+        let (mut plans, mut past) = (Vec::new(), None);
+        for domain in std::iter::once(&values).chain(&ranks).filter(|_| target.tally.values.len() > 1) {
+            if domain.is_ranked() {
+                plain = cheapest([plain.clone(), Plan::new(domain.unchanged(kind))]).unwrap_or(plain);
+            }
+            let sums = vec![sums::previous_value(target.column), sums::second_difference(target.column)];
+            let mut bases = domain.best_sums(sums, 1, plain.bits * 1.1, kind);
+            if !domain.is_ranked() && kind.effort.neighbours > 0 {
+                let own = Past::new(target, &kind.sample, !bases.is_empty());
+                let to_beat = bases.iter().map(Base::bits).fold(plain.bits, f64::min);
+                bases.extend(domain.best_sums(own.sums(target, &kind.sample), 1, to_beat * 1.05, kind));
+                past = (!bases.is_empty()).then_some(own);
+            }
+            bases.extend(own_guesses(target).into_iter().map(|guesses| domain.guessed(guesses, kind)));
+            plans.extend(bases.into_iter().map(Plan::new));
+        }
+        plans.sort_by(|a, b| a.bits.total_cmp(&b.bits));
+        plans.truncate(kind.effort.predictions);
+        plans.push(plain.clone());
+        let plan =
+            cheapest(plans.into_iter().map(|plan| plan.with_previous_cell(kind))).unwrap_or(plain.clone());
+        let (moves, shortlist) = (Vec::new(), Vec::new());
+        Self {
+            target,
+            plan,
+            moves,
+            is_stale: true,
+            plain,
+            values,
+            ranks,
+            past,
+            shortlist,
+            listed_for: None,
+            has_moved: false,
+        }
+    }
+
+    /// Works out the moves that use only `neighbours`.
+    pub(super) fn find_moves(&mut self, neighbours: &[&Profile], kind: &Kind) {
+        self.is_stale = false;
+        let margin = 0.004 * self.plan.bits;
+        let own = self.target.column;
+        let is_allowed = |parent: &usize| neighbours.iter().any(|neighbour| neighbour.column == *parent);
+        self.moves.retain(|plan| plan.parents(own).iter().all(is_allowed));
+        self.shortlist.retain(|feature| feature.term.source.parents().iter().all(is_allowed));
+        if self.plan.bits < 3.0 * (TERM_BITS + kind.step_bits()) {
+            return self.moves.clear();
+        }
+        let estimates = self.estimates(neighbours, kind);
+        let is_new_base =
+            self.listed_for.as_ref().is_none_or(|(base, _)| !Arc::ptr_eq(base, &self.plan.base));
+        if self.listed_for.is_none() {
+            self.add_lookups(neighbours, kind);
+        }
+        if is_new_base && (self.listed_for.is_none() || self.plan.terms.is_empty()) {
+            self.try_every_term(&estimates, neighbours, kind);
+        } else if !self.has_moved {
+            self.moves.extend(self.plain.extended(&estimates, kind));
+        }
+        if !self.has_moved {
+            self.add_sums(neighbours, kind);
+        }
+        if !self.plan.terms.is_empty() && self.plan.terms.len() < kind.effort.terms {
+            let features = [&self.shortlist[..], &estimates, &self.plan.base.previous].concat();
+            for plan in self.plan.coarsened().iter().chain([&self.plan]) {
+                self.moves.extend(plan.extended(&features, kind));
+            }
+        }
+        self.listed_for = Some((self.plan.base.clone(), neighbours.len()));
+        self.moves.retain(|plan| plan.bits < self.plan.bits - margin);
+        self.moves.sort_by(|a, b| b.bits.total_cmp(&a.bits));
+    }
+
+    pub(super) fn accept(&mut self, plan: Plan) {
+        (self.plan, self.has_moved, self.is_stale) = (plan, true, true);
+        self.moves.clear();
+    }
+
+    /// The neighbours' estimate of the column as a term, unless the plan has one or its codes are residuals.
+    fn estimates(&self, neighbours: &[&Profile], kind: &Kind) -> Vec<Arc<Feature>> {
+        let is_estimate = |feature: &Arc<Feature>| matches!(&feature.term.source, Source::Sum(sum) if sum.addends.iter().all(|addend| addend.lag == 0));
+        let is_plain = self.plan.base.transform.prediction == Prediction::None;
+        if self.has_moved
+            && (!is_plain
+                || self.plan.terms.len() >= kind.effort.terms
+                || self.plan.terms.iter().any(is_estimate))
+        {
+            return Vec::new();
+        }
+        let Some(sum) = sums::estimate(self.target, neighbours) else { return Vec::new() };
+        let tally = Tally::new(&kind.sample.evaluate(&sum, kind.rows.columns, None));
+        Feature::quantiles(&Source::Sum(sum), &tally)
+    }
+
+    /// Prices every neighbour's terms alone, and shortlists the best for use together.
+    fn try_every_term(&mut self, estimates: &[Arc<Feature>], neighbours: &[&Profile], kind: &Kind) {
+        let mut features: Vec<_> =
+            neighbours.iter().flat_map(|neighbour| &neighbour.features).cloned().collect();
+        if self.has_moved {
+            features.extend_from_slice(&self.plan.base.previous);
+        }
+        let mut singles = self.plan.without_terms().extended(&features, kind);
+        singles.sort_by(|a, b| a.bits.total_cmp(&b.bits));
+        self.shortlist.clear();
+        for feature in singles.iter().map(|plan| &plan.terms[0]) {
+            let coarse = feature.coarser.as_ref().unwrap_or(feature);
+            let is_listed = self.shortlist.iter().any(|listed| listed.term.source == feature.term.source);
+            if self.shortlist.len() < kind.effort.shortlist
+                && !is_listed
+                && feature.term.source != Source::PreviousCell
+            {
+                // Labels lose their meaning when they are lumped together; quantities do not.
+                self.shortlist
+                    .extend((self.shortlist.len() < 4 && feature.coarser.is_some()).then(|| feature.clone()));
+                self.shortlist.push(coarse.clone());
+            }
+        }
+        self.moves.extend(singles);
+        if !self.has_moved {
+            let is_tried = Arc::ptr_eq(&self.plain.base, &self.plan.base);
+            features.retain(|_| !is_tried);
+            features.extend_from_slice(estimates);
+            self.moves.extend(self.plain.extended(&features, kind));
+        }
+    }
+
+    fn add_sums(&mut self, neighbours: &[&Profile], kind: &Kind) {
+        let sums = sums::with_neighbours(self.target, self.past.as_ref(), neighbours, &kind.sample);
+        // Sifting is blind to residuals that are few but far apart, hence the allowance.
+        let to_beat = self.plan.base.bits() + 0.5 * kind.sample.total_rows();
+        let bases = self.values.best_sums(sums, kind.effort.predictions, to_beat, kind);
+        self.add_bases(bases, kind);
+    }
+
+    fn add_lookups(&mut self, neighbours: &[&Profile], kind: &Kind) {
+        let mut bases = Vec::new();
+        for lookup in lookups::candidates(self.target, neighbours, &kind.sample, kind.effort.predictions) {
+            let domain = self.ranks.as_ref().filter(|_| !lookup.subtracts).unwrap_or(&self.values);
+            let fresh = self.plan.base.transform.guesses.fresh && !lookup.subtracts;
+            let repeat = self.plan.base.transform.guesses.repeat && !lookup.subtracts;
+            let mut tables = vec![Vec::new()];
+            if !lookup.subtracts && kind.rows.pages.ends().len() > 1 {
+                tables.push(lookups::majority_table(
+                    &lookup,
+                    kind.rows.columns[lookup.key].numbers(),
+                    &domain.values,
+                ));
+            }
+            let guessed = |table| {
+                domain.guessed(
+                    Guesses { repeat, fresh, lookup: Some(Lookup { table, ..lookup.clone() }) },
+                    kind,
+                )
+            };
+            bases.extend(tables.into_iter().map(guessed).min_by(|a, b| a.bits().total_cmp(&b.bits())));
+        }
+        self.add_bases(bases, kind);
+    }
+
+    /// A new base competes with plans that have a term, so it is offered with the best few too.
+    fn add_bases(&mut self, bases: Vec<Base>, kind: &Kind) {
+        let rival = self.moves.iter().map(|plan| plan.bits).fold(self.plan.bits, f64::min);
+        for plan in bases.into_iter().map(Plan::new) {
+            if plan.bits > rival && plan.bits < self.plan.base.bits() {
+                let features = [&self.shortlist[..self.shortlist.len().min(4)], &plan.base.previous].concat();
+                self.moves.extend(plan.extended(&features, kind));
+            }
+            self.moves.push(plan);
+        }
+    }
+
+    pub(super) fn into_recipe(self) -> Recipe {
+        let Plan { base, terms, bits } = self.plan;
+        let transform = base.transform.clone();
+        let grain = if terms.is_empty() {
+            Grain::Free
+        } else if base.symbols.by_value {
+            Grain::Values
+        } else {
+            // Contexts that save more have sharper distributions, which need narrower cells.
+            let saved_per_row = (base.bits() - bits) / self.target.values.len() as f64;
+            Grain::Quantiles(16 << (saved_per_row.round() as u32).min(4))
+        };
+        Recipe { transform, terms: terms.iter().map(|feature| feature.term.clone()).collect(), grain }
+    }
+}
+
+/// The guesses without a key that are right often enough to be worth pricing.
+fn own_guesses(target: &Profile) -> Vec<Guesses> {
+    let (rows, distinct) = (target.now.len(), target.tally.values.len());
+    let repeats = target.now.iter().zip(&target.before).filter(|(now, before)| now == before).count();
+    let commonest = target.tally.counts.iter().max().map_or(0, |&count| count as usize);
+    let repeat = distinct > 3 && repeats > commonest * commonest / rows + rows / 12;
+    let fresh = target.nature == Nature::Labels && distinct > 32;
+    let mut guesses = Vec::new();
+    guesses.extend(repeat.then(|| Guesses { repeat, ..Guesses::default() }));
+    guesses.extend(fresh.then(|| Guesses { repeat, fresh, lookup: None }));
+    guesses
+}

@@ -1,0 +1,267 @@
+//! Estimating a column's coded size from a sample.
+//!
+//! A sample's own entropy flatters any context with many classes. So each row is priced by the counts of
+//! the *other* rows, which charges a context for what has to be learnt about it.
+
+use std::cell::RefCell;
+
+use crate::model::is_odd;
+use crate::plan::distinct::Tally;
+use crate::plan::encode::EXACT_REACH;
+use crate::stream::{accelerated, bit_length};
+
+/// The most counters that pricing a context may use.
+const MAX_COUNTERS: usize = 1 << 23;
+
+const BINS: usize = 24;
+/// What the model spends on a cell, on a context, and on a symbol that a context uses.
+const CELL_BITS: f64 = 9.0;
+const CONTEXT_BITS: f64 = 3.0;
+const WORD_BITS: f64 = 1.0;
+
+/// A base-2 logarithm of a positive number, within 0.0002, and the same on every machine.
+#[inline(always)]
+pub(super) fn log2(value: f32) -> f32 {
+    let bits = value.to_bits();
+    let fraction = f32::from_bits(bits & 0x007F_FFFF | 0x3F80_0000) - 1.0;
+    let curve = 0.438_07 + fraction * (-0.236_69 + fraction * 0.080_31);
+    ((bits >> 23) as i32 - 127) as f32 + fraction + fraction * (1.0 - fraction) * curve
+}
+
+fn bits_for(count: u32, among: u32) -> f64 {
+    f64::from(log2(among as f32 / count as f32))
+}
+
+/// Bits per row, by octaves around the middle. It is blind to sparse values, but quick enough to sift with.
+pub(super) fn rough_bits(codes: &[i64]) -> f64 {
+    let mut middle: Vec<i64> =
+        codes.iter().step_by(codes.len() / 31 + 1).copied().filter(|&code| !is_odd(code)).collect();
+    middle.sort_unstable();
+    let centre = middle.get(middle.len() / 2).copied().unwrap_or(0);
+    let (mut counts, mut offset_bits) = ([0u32; 512], 0);
+    accelerated(
+        #[inline(always)]
+        || {
+            for &code in codes {
+                let distance = if is_odd(code) { 0 } else { code.abs_diff(centre) };
+                let shift = bit_length(distance >> 3);
+                let class =
+                    (4 * shift as usize + (distance >> shift) as usize) * 2 + usize::from(code < centre);
+                counts[class % 512] += 1;
+                offset_bits += shift;
+            }
+        },
+    );
+    let class_bits = |&count: &u32| f64::from(count) * bits_for(count, codes.len() as u32) + 1.0;
+    (counts.iter().filter(|&&count| count > 0).map(class_bits).sum::<f64>() + f64::from(offset_bits))
+        / codes.len() as f64
+}
+
+/// A sample's codes as stand-ins for the cells that the whole column would get.
+pub(super) struct Symbols {
+    of_row: Vec<u16>,
+    shares: Vec<f32>,
+    /// Whether values that recur have a symbol each, rather than a share in a bin.
+    pub(super) by_value: bool,
+    /// The bits for the whole column's symbols without a context.
+    pub(super) symbol_bits: f64,
+    /// The bits for its offsets and cells, which no context changes.
+    pub(super) fixed_bits: f64,
+    scale: f64,
+}
+
+/// The places at which bins start: quantiles, cut again at each octave so that tails stay narrow.
+fn bin_starts(tally: &Tally, centre: i64) -> Vec<usize> {
+    let octave = |value: i64| {
+        if is_odd(value) { (false, 99) } else { (value < centre, bit_length(value.abs_diff(centre))) }
+    };
+    let mut starts = tally.quantile_starts(BINS);
+    starts.extend(
+        (1..tally.values.len())
+            .filter(|&place| octave(tally.values[place]) != octave(tally.values[place - 1])),
+    );
+    starts.push(tally.values.len());
+    starts.sort_unstable();
+    starts.dedup();
+    starts
+}
+
+impl Symbols {
+    pub(super) fn new(tally: &Tally, is_categorical: bool, scale: f64) -> Self {
+        let (centre, rows) = (tally.centre(), tally.places.len() as u32);
+        let starts = bin_starts(tally, centre);
+        let stands_alone = |place: usize| {
+            let value = tally.values[place];
+            tally.counts[place] > 1 && (is_odd(value) || value.abs_diff(centre) < EXACT_REACH)
+        };
+        let cut = |by_value: bool| {
+            let (mut symbol_of, mut counts, mut fixed_bits) =
+                (Vec::with_capacity(tally.values.len()), Vec::new(), 0.0);
+            for bin in starts.windows(2) {
+                let width = tally.values[bin[1] - 1].abs_diff(tally.values[bin[0]]) as f32 + 1.0;
+                // A bin of few samples reaches further than they show.
+                let reach = if bin[1] - bin[0] > 1 { 1.0 + 1.0 / (bin[1] - bin[0]) as f32 } else { 1.0 };
+                let offset_bits = f64::from(log2(width + (width - (bin[1] - bin[0]) as f32) * (reach - 1.0)));
+                let mut shared = None;
+                for place in bin[0]..bin[1] {
+                    let (count, mut symbol) = (tally.counts[place], counts.len());
+                    if by_value && stands_alone(place) {
+                        // Leaving each row out of its own count, where the sample is not the whole.
+                        fixed_bits += f64::from(count) * bits_for(count - 1, count) * (scale - 1.0);
+                    } else {
+                        symbol = *shared.get_or_insert(symbol);
+                        fixed_bits += f64::from(count) * offset_bits * scale;
+                    }
+                    if symbol == counts.len() {
+                        counts.push(0);
+                        fixed_bits += CELL_BITS;
+                    }
+                    counts[symbol] += count;
+                    symbol_of.push(symbol as u16);
+                }
+            }
+            let symbol_bits =
+                scale * counts.iter().map(|&count| f64::from(count) * bits_for(count, rows)).sum::<f64>();
+            (symbol_of, counts, symbol_bits, fixed_bits)
+        };
+        let (binned, valued) = (cut(false), cut(true));
+        let margin =
+            if is_categorical || valued.1.len() <= 2 * BINS { -2.0 } else { 0.1 } * scale * f64::from(rows);
+        let by_value = valued.2 + valued.3 + margin < binned.2 + binned.3;
+        let least_bits = (binned.2 + binned.3).min(valued.2 + valued.3);
+        let (symbol_of, counts, symbol_bits, _) = if by_value { valued } else { binned };
+        Self {
+            of_row: tally.places.iter().map(|&place| symbol_of[usize::from(place)]).collect(),
+            shares: counts.iter().map(|&count| count as f32 / rows as f32).collect(),
+            by_value,
+            symbol_bits,
+            fixed_bits: least_bits - symbol_bits,
+            scale,
+        }
+    }
+
+    /// Readies the pricing of contexts that extend the given one, which has `classes` classes.
+    pub(super) fn given(&self, contexts: Option<(&[u16], usize)>) -> Given<'_> {
+        let width = self.shares.len().next_power_of_two().ilog2();
+        let mut counters: Vec<u32> = self.of_row.iter().map(|&symbol| symbol.into()).collect();
+        for (counter, &context) in counters.iter_mut().zip(contexts.map_or(&[][..], |(contexts, _)| contexts))
+        {
+            *counter |= u32::from(context) << width;
+        }
+        Given { symbols: self, counters, width, classes: contexts.map_or(1, |(_, classes)| classes) }
+    }
+}
+
+pub(super) struct Given<'a> {
+    symbols: &'a Symbols,
+    /// Each row's context above its symbol, which takes `width` bits.
+    counters: Vec<u32>,
+    width: u32,
+    classes: usize,
+}
+
+/// Counters that are all zero between uses, so that a large sparse table costs only what is touched.
+#[derive(Default)]
+struct Scratch {
+    counts: Vec<u16>,
+    touched: Vec<u32>,
+    totals: Vec<u16>,
+    pairs: Vec<(f32, f32)>,
+}
+
+thread_local! {
+    static SCRATCH: RefCell<Scratch> = RefCell::default();
+}
+
+impl Given<'_> {
+    /// The bits for the whole column's symbols and tables, given one more term with these classes.
+    pub(super) fn price(&self, term: &[u16], classes: usize) -> Option<f64> {
+        let contexts = self.classes * classes;
+        if contexts << self.width > MAX_COUNTERS {
+            return None;
+        }
+        SCRATCH.with_borrow_mut(|scratch| {
+            if scratch.counts.len() < contexts << self.width {
+                scratch.counts.resize(contexts << self.width, 0);
+            }
+            scratch.touched.resize(term.len() + 1, 0);
+            scratch.totals.clear();
+            scratch.totals.resize(contexts, 0);
+            Some(accelerated(
+                #[inline(always)]
+                || self.count_and_price(term, scratch),
+            ))
+        })
+    }
+
+    #[inline(always)]
+    fn count_and_price(&self, term: &[u16], scratch: &mut Scratch) -> f64 {
+        let Scratch { counts, touched, totals, pairs } = scratch;
+        let (counts, touched) = (counts.as_mut_slice(), touched.as_mut_slice());
+        let (stride, mut used) = ((self.classes as u32) << self.width, 0);
+        for (&counter, &class) in self.counters.iter().zip(term) {
+            let index = counter + u32::from(class) * stride;
+            let count = &mut counts[index as usize];
+            touched[used] = index;
+            used += usize::from(*count == 0);
+            *count += 1;
+        }
+        let symbols = self.symbols;
+        pairs.clear();
+        pairs.extend(touched[..used].iter().map(|&index| {
+            let count = std::mem::take(&mut counts[index as usize]);
+            totals[(index >> self.width) as usize] += count;
+            (f32::from(count), symbols.shares[index as usize & ((1 << self.width) - 1)])
+        }));
+        let symbols_end = pairs.len();
+        pairs.extend(totals.iter().filter(|&&total| total > 0).map(|&total| (f32::from(total), 1.0)));
+        let (words, contexts) = pairs.split_at(symbols_end);
+        // A weak prior suits contexts that nearly decide the symbol, and a strong one those that only tilt it.
+        let strong = (symbols.shares.len() as f32).clamp(4.0, 64.0);
+        let [weak_bits, strong_bits] = [0.5, strong].map(
+            #[inline(always)]
+            |prior| left_out_bits(contexts, prior) - left_out_bits(words, prior),
+        );
+        let unseen = totals.len() - contexts.len();
+        let tables = CONTEXT_BITS * (contexts.len() + unseen / 4) as f64 + WORD_BITS * words.len() as f64;
+        weak_bits.min(strong_bits) * symbols.scale + tables
+    }
+}
+
+/// The sum of `count * log2(count - 1 + prior * share)`.
+#[inline(always)]
+fn left_out_bits(pairs: &[(f32, f32)], prior: f32) -> f64 {
+    let bits = |(count, share): (f32, f32)| count * log2(count - 1.0 + prior * share);
+    let (chunks, rest) = pairs.as_chunks::<8>();
+    let mut sums = [0f32; 8];
+    for chunk in chunks {
+        (0..8).for_each(|lane| sums[lane] += bits(chunk[lane]));
+    }
+    sums.into_iter().chain(rest.iter().map(|&pair| bits(pair))).map(f64::from).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_logarithm_is_close() {
+        for value in (1..5000).map(|step| step as f32 / 37.0) {
+            assert!((log2(value) - value.log2()).abs() < 2e-4, "{value}");
+        }
+    }
+
+    #[test]
+    fn a_context_is_credited_only_for_what_it_tells() {
+        let noise = |seed: u64| {
+            (0..4000u64)
+                .map(move |row| ((row + seed).pow(3).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 56) as u16)
+        };
+        let codes: Vec<i64> = noise(1).map(|value| i64::from(value % 16)).collect();
+        let symbols = Symbols::new(&Tally::new(&codes), false, 10.0);
+        let price = |seed| symbols.given(None).price(&noise(seed).collect::<Vec<_>>(), 256).unwrap();
+        assert!((symbols.symbol_bits / 40_000.0 - 4.0).abs() < 0.05);
+        assert!(price(1) < 0.05 * symbols.symbol_bits);
+        assert!(price(99_999) > symbols.symbol_bits);
+    }
+}

@@ -1,0 +1,141 @@
+//! What the search knows about a column, as a target and as a source for others.
+
+use std::sync::Arc;
+
+use super::feature::{COARSE_CLASSES, FINE_CLASSES, Feature, MAX_PLANNED_CONTEXTS};
+use super::lookups::Key;
+use super::regression::Regressors;
+use super::sample::Sample;
+use crate::model::context::Source;
+use crate::model::numbers::MAX_RANKS;
+use crate::model::sum::{Addend, Sum, operand};
+use crate::plan::distinct::{Tally, distinct_numbers, number_range};
+use crate::plan::effort::Effort;
+
+/// What a column's values are, which decides the plans worth trying.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::plan) enum Nature {
+    Quantity,
+    /// Ids in order of first use.
+    Labels,
+    /// Ids of words in sorted order, or in sorted groups.
+    SortedLabels,
+}
+
+pub(super) struct Profile<'a> {
+    pub(super) column: usize,
+    pub(super) nature: Nature,
+    pub(super) values: &'a [i64],
+    /// The values at the sampled rows, and at the rows before them.
+    pub(super) now: Vec<i64>,
+    pub(super) before: Vec<i64>,
+    pub(super) tally: Tally,
+    /// The distinct numbers if they are few and far apart; else empty.
+    pub(super) ranks: Vec<i64>,
+    pub(super) features: Vec<Arc<Feature>>,
+    pub(super) key: Option<Key>,
+    pub(super) regressors: Option<Regressors>,
+}
+
+impl<'a> Profile<'a> {
+    pub(super) fn new(column: usize, nature: Nature, values: &'a [i64], sample: &Sample) -> Self {
+        let (now, before) = (sample.gather(values, 0), sample.gather(values, 1));
+        let tally = Tally::new(&now);
+        let ranks =
+            if nature == Nature::Quantity { sparse_ranks(values, &tally) } else { None }.unwrap_or_default();
+        Self {
+            column,
+            nature,
+            values,
+            now,
+            before,
+            tally,
+            ranks,
+            features: Vec::new(),
+            key: None,
+            regressors: None,
+        }
+    }
+
+    /// Adds what other columns need in order to depend on this one.
+    pub(super) fn as_source(mut self, sample: &Sample, effort: &Effort) -> Self {
+        if effort.neighbours == 0 || self.tally.values.len() < 2 {
+            return self;
+        }
+        let range = number_range(self.values);
+        self.features = self.value_features(range);
+        self.features.extend(self.change_features());
+        self.key = range.and_then(|range| Key::new(self.values, range, sample));
+        self.regressors =
+            (self.nature == Nature::Quantity).then(|| Regressors::new(&self.now, &self.before, sample));
+        self
+    }
+
+    fn value_features(&self, range: Option<(i64, i64)>) -> Vec<Arc<Feature>> {
+        let tally = &self.tally;
+        let mut every_value = tally.values[..tally.first_number()].to_vec();
+        match range {
+            Some(_) if !self.ranks.is_empty() => every_value.extend(&self.ranks),
+            Some((least, most))
+                if most.abs_diff(least) < (3 * tally.values.len()).min(MAX_PLANNED_CONTEXTS) as u64 =>
+            {
+                every_value.extend(least..=most);
+            }
+            _ => every_value.clone_from(&tally.values),
+        }
+        every_value.remove(0);
+        let recurs = tally.values.len() * 3 <= self.now.len();
+        let boundaries = match self.nature {
+            _ if every_value.len() < 2 * COARSE_CLASSES => vec![every_value],
+            Nature::Quantity if recurs && every_value.len() > 3 * FINE_CLASSES => {
+                vec![tally.quantiles(COARSE_CLASSES), tally.quantiles(FINE_CLASSES), every_value]
+            }
+            Nature::Quantity if !recurs => {
+                vec![tally.quantiles(COARSE_CLASSES), tally.quantiles(FINE_CLASSES)]
+            }
+            _ => vec![tally.quantiles(COARSE_CLASSES), every_value],
+        };
+        Feature::family(&Source::Value(self.column), tally, boundaries)
+    }
+
+    /// How the column has just changed, unless that says no more than its value does.
+    fn change_features(&self) -> Vec<Arc<Feature>> {
+        let steps: Vec<i64> = self
+            .now
+            .iter()
+            .zip(&self.before)
+            .map(|(&now, &before)| operand(now).wrapping_sub(operand(before)))
+            .collect();
+        let rows = steps.len() as f64;
+        let unchanged = steps.iter().filter(|&&step| step == 0).count() as f64 / rows;
+        let by_chance: f64 = self.tally.counts.iter().map(|&count| (f64::from(count) / rows).powi(2)).sum();
+        let is_sticky = 1.0 - unchanged < 0.85 * (1.0 - by_chance);
+        let is_smooth = || super::price::rough_bits(&steps) < super::price::rough_bits(&self.now) - 0.25;
+        let addends = [(0, 1), (1, -1)].map(|(lag, weight)| Addend { column: self.column, lag, weight });
+        let source = Source::Sum(Sum { addends: addends.to_vec(), shift: 0 });
+        if self.nature == Nature::Quantity && unchanged < 0.8 && is_smooth() {
+            let tally = Tally::new(&steps);
+            Feature::family(&source, &tally, [tally.quantiles(COARSE_CLASSES)])
+        } else if is_sticky {
+            let signs: Vec<i64> = steps.iter().map(|step| step.signum()).collect();
+            Feature::family(&source, &Tally::new(&signs), [vec![0, 1]])
+        } else {
+            Vec::new()
+        }
+    }
+}
+
+fn sparse_ranks(values: &[i64], tally: &Tally) -> Option<Vec<i64>> {
+    let numbers = &tally.values[tally.first_number()..];
+    let rows: u32 = tally.counts[tally.first_number()..].iter().sum();
+    // The middle half shows the spacing without being swayed by outliers.
+    let middle = numbers
+        .get(numbers.len() / 4..numbers.len() - numbers.len() / 4)
+        .filter(|middle| middle.len() > 2)?;
+    let spacing = middle[middle.len() - 1].abs_diff(middle[0]) / middle.len() as u64;
+    if spacing < 3 || numbers.len() * 10 > rows as usize * 9 {
+        return None;
+    }
+    let ranks = distinct_numbers(values, number_range(values)?, (values.len() * 2 / 3).min(MAX_RANKS))?;
+    (ranks[ranks.len() - 1].abs_diff(ranks[0]) / 3 > ranks.len() as u64).then_some(ranks)
+}

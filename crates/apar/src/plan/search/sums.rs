@@ -1,0 +1,218 @@
+//! Candidate sums for a column: from its own past, and from its neighbours.
+
+use super::profile::Profile;
+use super::regression::{Operand, Series, fit, sum_of};
+use super::sample::Sample;
+use crate::model::is_odd;
+use crate::model::sum::{Sum, operand};
+use crate::stream::{accelerated, bit_length};
+
+/// The rows on which periods and exact relations are looked for.
+const PROBES: usize = 32;
+const MAX_PERIOD: usize = 2048;
+
+fn level(column: usize, lag: usize) -> Operand {
+    Operand { column, lag, is_step: false }
+}
+
+fn step(column: usize, lag: usize) -> Operand {
+    Operand { column, lag, is_step: true }
+}
+
+pub(super) fn previous_value(column: usize) -> Sum {
+    sum_of([(level(column, 1), 1)], 0)
+}
+
+pub(super) fn second_difference(column: usize) -> Sum {
+    sum_of([(level(column, 1), 1), (step(column, 1), 1)], 0)
+}
+
+/// A column's own earlier steps: the last few, and those around one period back.
+pub(super) struct Past {
+    steps: Vec<(Operand, Series)>,
+    period: Option<usize>,
+}
+
+impl Past {
+    pub(super) fn new(target: &Profile, sample: &Sample, is_smooth: bool) -> Self {
+        let period = find_period(target.values, sample);
+        let recent = if is_smooth { 1..5 } else { 0..0 };
+        let lags = recent.chain(
+            period.into_iter().flat_map(|period| period - 1..=period).filter(|&lag| lag >= 5 || !is_smooth),
+        );
+        let series = |lag| {
+            let (now, before) = (sample.gather(target.values, lag), sample.gather(target.values, lag + 1));
+            (step(target.column, lag), Series::steps(&now, &before, sample))
+        };
+        Self { steps: lags.map(series).collect(), period }
+    }
+
+    /// Sums of the column's own values only.
+    pub(super) fn sums(&self, target: &Profile, sample: &Sample) -> Vec<Sum> {
+        let own = target.column;
+        let mut sums = Vec::new();
+        if let Some(period) = self.period {
+            sums.push(sum_of([(level(own, period), 1)], 0));
+            sums.push(sum_of([(level(own, 1), 1), (step(own, period), 1)], 0));
+        }
+        if let Some(regressors) = &target.regressors {
+            let candidates: Vec<_> = self.steps.iter().map(|(operand, series)| (*operand, series)).collect();
+            sums.extend(
+                fit(&regressors.steps, &candidates, 4, 0.03).map(|fit| fit.precise(Some(level(own, 1)))),
+            );
+            if let Some(period) = self.period {
+                let series = [1, period - 1, period, period + 1]
+                    .map(|lag| (level(own, lag), Series::levels(&sample.gather(target.values, lag), sample)));
+                let candidates = series.each_ref().map(|(operand, series)| (*operand, series));
+                sums.extend(fit(&regressors.levels, &candidates, 4, 0.03).map(|fit| fit.precise(None)));
+            }
+        }
+        sums
+    }
+}
+
+/// The lag at which values or steps come closest to repeating, if that clearly beats the average lag:
+/// a grid's width, a day of hours, or a round of sensors.
+fn find_period(values: &[i64], sample: &Sample) -> Option<usize> {
+    let longest_page = sample.depths.iter().max().copied().unwrap_or(0) as usize;
+    let reach = (values.len() / 64).min(longest_page / 3).min(MAX_PERIOD);
+    let changes = |&row: &usize| row > reach && !is_odd(values[row]) && values[row] != values[row - 1];
+    let rows: Vec<usize> =
+        sample.spread(16 * PROBES).map(|place| sample.rows[place] as usize).filter(changes).collect();
+    if reach < 8 || rows.len() < PROBES / 2 {
+        return None;
+    }
+    let (mut level_bits, mut step_bits) = (vec![0; reach], vec![0; reach]);
+    for &row in rows.iter().step_by(rows.len().div_ceil(2 * PROBES)) {
+        let (value, step) = (values[row], values[row].wrapping_sub(values[row - 1]));
+        let (window, before) = (&values[row - reach..row], &values[row - reach - 1..row - 1]);
+        accelerated(
+            #[inline(always)]
+            || {
+                for (((level_bits, step_bits), &then), &before) in
+                    level_bits.iter_mut().zip(&mut step_bits).zip(window).zip(before)
+                {
+                    *level_bits += bit_length(value.abs_diff(then));
+                    *step_bits += bit_length(step.abs_diff(then.wrapping_sub(before)));
+                }
+            },
+        );
+    }
+    let best = |bits: &[u32]| {
+        let typical = bits.iter().sum::<u32>() / reach as u32;
+        // Multiples of a period do about as well as the period, so longer lags are handicapped.
+        let scores = (2..=reach).map(|lag| (bits[reach - lag] + 3 * lag.ilog2(), lag));
+        scores.min().filter(|&(score, _)| score < bits[reach - 1] && 10 * score < 8 * typical)
+    };
+    [best(&level_bits), best(&step_bits)].into_iter().flatten().min().map(|(_, lag)| lag)
+}
+
+fn neighbour_series<'a>(neighbours: &[&'a Profile], with_steps: bool) -> Vec<(Operand, &'a Series)> {
+    let mut series = Vec::new();
+    for neighbour in neighbours {
+        let Some(regressors) = &neighbour.regressors else { continue };
+        series.push((level(neighbour.column, 0), &regressors.levels));
+        series.extend(with_steps.then_some((step(neighbour.column, 0), &regressors.steps)));
+    }
+    series
+}
+
+/// The neighbours' best estimate of the column, to serve as a context. Counts and other values whose
+/// spread grows with their size gain more from that than from a subtraction.
+pub(super) fn estimate(target: &Profile, neighbours: &[&Profile]) -> Option<Sum> {
+    let sum =
+        fit(&target.regressors.as_ref()?.levels, &neighbour_series(neighbours, false), 6, 0.02)?.undivided();
+    (sum.addends.len() > 1).then_some(sum)
+}
+
+/// Sums that involve neighbours. `past` is given if the column's own past predicts it.
+pub(super) fn with_neighbours(
+    target: &Profile,
+    past: Option<&Past>,
+    neighbours: &[&Profile],
+    sample: &Sample,
+) -> Vec<Sum> {
+    let Some(regressors) = &target.regressors else { return Vec::new() };
+    let mut sums = plain_sums(target, false, neighbours, sample);
+    if let Some(fit) = fit(&regressors.levels, &neighbour_series(neighbours, false), 6, 0.06) {
+        sums.extend([fit.precise(None), fit.whole(None)]);
+    }
+    if let Some(past) = past {
+        sums.extend(plain_sums(target, true, neighbours, sample));
+        let mut candidates = neighbour_series(neighbours, true);
+        candidates.extend(past.steps.iter().map(|(operand, series)| (*operand, series)));
+        if let Some(fit) = fit(&regressors.steps, &candidates, 6, 0.04) {
+            let base = Some(level(target.column, 1));
+            sums.extend([fit.precise(base), fit.whole(base)]);
+        }
+    }
+    sums.retain(|sum| sum.addends.iter().any(|addend| addend.column != target.column));
+    sums.dedup();
+    sums
+}
+
+/// The closest single neighbour, and a sum or difference of two that is often exact. Least squares misses
+/// these when the exceptions are large, as where a clock passes midnight.
+fn plain_sums(target: &Profile, of_steps: bool, neighbours: &[&Profile], sample: &Sample) -> Vec<Sum> {
+    // Comparing two rows cancels any constant: a row and the one before it, or one far away.
+    let far = |place: usize| (place + sample.len() / 2 + 7) % sample.len();
+    let other = |profile: &Profile, place: usize| {
+        if of_steps { profile.before[place] } else { profile.now[far(place)] }
+    };
+    let is_telling = |&place: &usize| {
+        let (now, then) = (target.now[place], other(target, place));
+        now != then && !is_odd(now) && !is_odd(then)
+    };
+    let telling: Vec<usize> = sample.spread(8 * PROBES).filter(is_telling).collect();
+    if telling.len() < PROBES {
+        return Vec::new();
+    }
+    let differences = |profile: &Profile| -> [i64; PROBES] {
+        std::array::from_fn(|probe| {
+            let place = telling[probe * telling.len() / PROBES];
+            operand(profile.now[place]).wrapping_sub(operand(other(profile, place)))
+        })
+    };
+    let wanted = differences(target);
+    let quantities = neighbours.iter().filter(|neighbour| neighbour.regressors.is_some());
+    let signed: Vec<((Operand, i64), [i64; PROBES])> = quantities
+        .flat_map(|neighbour| {
+            let (operand, plus) =
+                (Operand { column: neighbour.column, lag: 0, is_step: of_steps }, differences(neighbour));
+            [((operand, 1), plus), ((operand, -1), plus.map(i64::wrapping_neg))]
+        })
+        .collect();
+    let distance = |given: &[i64; PROBES]| {
+        (0..PROBES).map(|probe| bit_length(wanted[probe].abs_diff(given[probe]))).sum::<u32>()
+    };
+    let closest =
+        signed.iter().map(|(term, given)| (distance(given), *term)).min_by_key(|&(distance, _)| distance);
+    let single = closest
+        .filter(|&(bits, _)| bits + PROBES as u32 / 2 < distance(&[0; PROBES]))
+        .map(|(_, term)| vec![term]);
+    let narrow: Vec<[i16; PROBES]> =
+        signed.iter().map(|(_, given)| given.map(|value| value as i16)).collect();
+    let pair = often_exact_pair(wanted.map(|value| value as i16), &narrow)
+        .map(|pair| pair.map(|index| signed[index].0).to_vec());
+    let base = of_steps.then_some((level(target.column, 1), 1));
+    single.into_iter().chain(pair).map(|terms| sum_of(base.into_iter().chain(terms), 0)).collect()
+}
+
+fn often_exact_pair(wanted: [i16; PROBES], given: &[[i16; PROBES]]) -> Option<[usize; 2]> {
+    accelerated(
+        #[inline(always)]
+        || {
+            let (mut best, mut most_hits) = (None, PROBES as u16 / 2);
+            for (first, one) in given.iter().enumerate() {
+                let rest: [i16; PROBES] = std::array::from_fn(|probe| wanted[probe].wrapping_sub(one[probe]));
+                for (second, other) in given.iter().enumerate().skip(first + 1) {
+                    let hits = (0..PROBES).map(|probe| u16::from(rest[probe] == other[probe])).sum();
+                    if hits > most_hits {
+                        (best, most_hits) = (Some([first, second]), hits);
+                    }
+                }
+            }
+            best
+        },
+    )
+}

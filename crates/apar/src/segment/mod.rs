@@ -1,0 +1,233 @@
+//! A table segment: its model, and decoding its pages.
+
+mod page;
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+pub(crate) use page::{MAX_PAGE_VALUES, Scratch, write_page};
+
+use crate::error::{Error, Result, within_limit};
+use crate::model::list::{read_list, write_list};
+use crate::model::numbers::{NumberDecoder, NumberModel};
+use crate::model::text::TextColumn;
+use crate::stream::{BitReader, BitWriter, LANES};
+use crate::table::{ColumnId, KindId, Piece, Renderer, Spelling, Template};
+
+/// The most items that a segment's integer models hold in all: see [`NumberModel::weight`].
+const MAX_MODEL_WEIGHT: usize = 1 << 23;
+
+/// A coded segment, ready for the container.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Encoded {
+    pub(crate) model: Vec<u8>,
+    pub(crate) pages: Vec<EncodedPage>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct EncodedPage {
+    pub(crate) payload: Vec<u8>,
+    pub(crate) raw_len: u32,
+    /// The rows that start in it.
+    pub(crate) rows: u32,
+}
+
+/// Writes the lengths of some byte strings, then the strings, so that any one can be found at once.
+fn write_parts<'a>(writer: &mut BitWriter, parts: impl Iterator<Item = &'a [u8]> + Clone) {
+    write_list(writer, &parts.clone().map(|part| part.len() as u64).collect::<Vec<_>>());
+    parts.for_each(|part| writer.bytes(part));
+}
+
+/// Reads [`write_parts`], which must end the bit string.
+fn read_parts<'a>(mut reader: BitReader<'a>, count: usize) -> Result<Vec<&'a [u8]>> {
+    let lengths = read_list(&mut reader, count)?.into_iter();
+    let parts =
+        lengths.map(|len| reader.bytes(usize::try_from(len).unwrap_or(usize::MAX))).collect::<Result<_>>()?;
+    reader.finish().map(|()| parts)
+}
+
+pub(crate) fn write_model<'a>(template: &[u8], columns: impl Iterator<Item = &'a [u8]> + Clone) -> Vec<u8> {
+    let mut writer = BitWriter::new();
+    writer.blob(template);
+    write_parts(&mut writer, columns);
+    writer.finish()
+}
+
+enum Decoder {
+    Numbers { decoder: Box<NumberDecoder>, parents: Vec<ColumnId> },
+    Text(TextColumn),
+}
+
+struct ColumnModel {
+    bytes: Box<[u8]>,
+    /// Built on first use, so that reading one column costs only it and its ancestors.
+    decoder: OnceLock<Decoder>,
+    /// Held while building, which can fail and so cannot be left to the `OnceLock`.
+    building: Mutex<()>,
+}
+
+/// The choice that a kind is an arm of.
+#[derive(Clone)]
+struct Choice {
+    selector: ColumnId,
+    arms: std::ops::Range<KindId>,
+}
+
+pub(crate) struct TableModel {
+    template: Arc<Template>,
+    columns: Vec<ColumnModel>,
+    /// For each kind; none for the first.
+    choices: Vec<Option<Choice>>,
+    renderer: OnceLock<Renderer>,
+    every_column: OnceLock<Vec<ColumnId>>,
+    weight: AtomicUsize,
+}
+
+impl TableModel {
+    pub(crate) fn read(model: Vec<u8>) -> Result<Self> {
+        let mut reader = BitReader::new(&model);
+        let template = Arc::new(Template::read(reader.blob()?)?);
+        let column = |bytes: &[u8]| ColumnModel {
+            bytes: bytes.into(),
+            decoder: OnceLock::new(),
+            building: Mutex::new(()),
+        };
+        let columns = read_parts(reader, template.columns.len())?.into_iter().map(column).collect();
+        let mut choices = vec![None; template.kinds.len()];
+        for piece in template.kinds.iter().flat_map(|kind| &kind.pieces) {
+            if let Piece::Choice { selector, arms } = piece {
+                choices[arms.clone()].fill(Some(Choice { selector: *selector, arms: arms.clone() }));
+            }
+        }
+        let (renderer, every_column, weight) = Default::default();
+        Ok(Self { template, columns, choices, renderer, every_column, weight })
+    }
+
+    pub(crate) fn template(&self) -> &Arc<Template> {
+        &self.template
+    }
+
+    /// The stored form of a column's model.
+    pub(crate) fn column_model(&self, column: ColumnId) -> &[u8] {
+        &self.columns[column].bytes
+    }
+
+    /// Spells whole records.
+    pub(crate) fn renderer(&self) -> &Renderer {
+        self.renderer.get_or_init(|| Renderer::new(self.template.clone()))
+    }
+
+    /// About the most bytes that it will come to hold.
+    pub(crate) fn memory(&self) -> usize {
+        // Look-up tables take some tens of bytes for each byte of code lengths.
+        self.renderer().memory()
+            + self.columns.iter().map(|column| 512 + 48 * column.bytes.len()).sum::<usize>()
+    }
+
+    fn decoder(&self, id: ColumnId) -> Result<&Decoder> {
+        let ColumnModel { decoder, building, .. } = &self.columns[id];
+        if let Some(decoder) = decoder.get() {
+            return Ok(decoder);
+        }
+        let _building = building.lock().unwrap_or_else(PoisonError::into_inner);
+        match decoder.get() {
+            Some(decoder) => Ok(decoder),
+            None => self.build_decoder(id).map(|built| decoder.get_or_init(|| built)),
+        }
+    }
+
+    fn build_decoder(&self, id: ColumnId) -> Result<Decoder> {
+        let (bytes, columns) = (self.column_model(id), &self.template.columns);
+        if columns[id].spelling == Spelling::Text {
+            return TextColumn::read(bytes).map(Decoder::Text);
+        }
+        let model = NumberModel::read(bytes, id)?;
+        let parents = model.parents(id);
+        let is_peer = |&parent: &usize| {
+            columns
+                .get(parent)
+                .is_some_and(|other| other.kind == columns[id].kind && other.spelling != Spelling::Text)
+        };
+        if !parents.iter().all(is_peer) {
+            return Err(Error::corrupt("a column depends on one that is not an integer column of its kind"));
+        }
+        let weight = model.weight() + self.weight.fetch_add(model.weight(), Ordering::Relaxed);
+        within_limit("the size of a segment's models", weight as u64, MAX_MODEL_WEIGHT)?;
+        Ok(Decoder::Numbers { decoder: Box::new(NumberDecoder::new(model, id)), parents })
+    }
+
+    /// The `wanted` columns and all that they need, each after what it needs.
+    pub(crate) fn decoding_order(&self, wanted: impl IntoIterator<Item = ColumnId>) -> Result<Vec<ColumnId>> {
+        #[derive(Clone, Copy, PartialEq)]
+        enum Visit {
+            Ahead,
+            Open,
+            Done,
+        }
+        let (mut visits, mut order) = (vec![Visit::Ahead; self.columns.len()], Vec::new());
+        // A chain of columns may be as long as the table is wide, so this keeps its own stack.
+        let mut stack: Vec<(ColumnId, bool)> = wanted.into_iter().map(|column| (column, false)).collect();
+        stack.reverse();
+        while let Some((column, is_leaving)) = stack.pop() {
+            match visits[column] {
+                _ if is_leaving => {
+                    visits[column] = Visit::Done;
+                    order.push(column);
+                }
+                Visit::Done => {}
+                Visit::Open => return Err(Error::corrupt("columns depend on each other in a cycle")),
+                Visit::Ahead => {
+                    visits[column] = Visit::Open;
+                    stack.push((column, true));
+                    let choice = &self.choices[self.template.columns[column].kind];
+                    stack.extend(choice.iter().map(|choice| (choice.selector, false)));
+                    if let Decoder::Numbers { parents, .. } = self.decoder(column)? {
+                        stack.extend(parents.iter().map(|&parent| (parent, false)));
+                    }
+                }
+            }
+        }
+        Ok(order)
+    }
+
+    /// The decoding order of all columns.
+    pub(crate) fn every_column(&self) -> Result<&[ColumnId]> {
+        if let Some(order) = self.every_column.get() {
+            return Ok(order);
+        }
+        // Threads that arrive together share out the building, instead of queueing for each column.
+        for (id, column) in self.columns.iter().enumerate() {
+            if column.building.try_lock().is_ok() {
+                self.decoder(id)?;
+            }
+        }
+        let order = self.decoding_order(0..self.columns.len())?;
+        Ok(self.every_column.get_or_init(|| order))
+    }
+
+    /// Appends the bytes of some pages, each given as its payload and raw length. Four at a time are fastest.
+    pub(crate) fn render(
+        &self,
+        pages: &[(&[u8], usize)],
+        scratch: &mut Scratch,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        for pages in pages.chunks(LANES) {
+            self.decode(pages, self.every_column()?, scratch)?;
+            for (page, &(_, raw_len)) in scratch.pages.iter().zip(pages) {
+                let start = out.len();
+                self.renderer().render(
+                    &page.columns,
+                    0..page.records(),
+                    &mut scratch.render,
+                    raw_len,
+                    out,
+                )?;
+                if out.len() - start != raw_len {
+                    return Err(Error::corrupt("a page's records are shorter than its stated length"));
+                }
+            }
+        }
+        Ok(())
+    }
+}
