@@ -1,7 +1,7 @@
 //! Turning a draft into a table.
 
 use super::draft::{Draft, Part};
-use super::typing::type_draft;
+use super::typing::{Parts, type_draft};
 use crate::model::{Strings, Values};
 use crate::table::{Column, ColumnId, Kind, KindId, Piece, Spelling, Table};
 
@@ -14,7 +14,7 @@ impl Draft {
         record_ends: Vec<u32>,
         starts_row: Vec<bool>,
     ) -> Option<Table> {
-        type_draft(bytes, &mut self);
+        type_draft(bytes, &mut self, Parts::Many);
         let mut table = Table { record_ends, starts_row, ..Table::default() };
         table.template.kinds.push(Kind::default());
         self.parts.into_iter().for_each(|part| add_part(&mut table, 0, part));

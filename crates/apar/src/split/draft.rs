@@ -5,6 +5,7 @@ use crate::table::Spelling;
 
 /// A range of the input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(align(8))] // As an integer is, so that a list of one can become a list of the other in place.
 pub(crate) struct Span {
     pub(crate) start: u32,
     pub(crate) end: u32,

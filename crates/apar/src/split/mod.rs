@@ -1,6 +1,7 @@
 //! Encoder only: finding the records and columns in a stretch of input.
 
 mod assemble;
+mod delimited;
 mod draft;
 mod sniff;
 mod typing;
@@ -80,6 +81,6 @@ pub(crate) fn split(bytes: &[u8], sources: &[Source], _level: Level) -> Option<T
     u32::try_from(bytes.len()).ok()?;
     match sources.first()?.shape {
         Shape::Compressed | Shape::Binary | Shape::Text => None,
-        Shape::Delimited { .. } => None,
+        Shape::Delimited { .. } => delimited::split(bytes, sources),
     }
 }

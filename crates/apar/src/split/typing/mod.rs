@@ -1,20 +1,194 @@
-//! Giving types to the raw fields of a draft.
+//! Giving types to raw fields. A value is typed only if spelling it returns the same bytes.
 
-use super::draft::{Draft, Part};
-use crate::model::Values;
+mod gather;
+mod mapping;
+mod number;
+mod numeric;
+mod pattern;
+mod skeleton;
+mod style;
+mod time;
+mod words;
+
+pub(super) use gather::Fields;
+use gather::{Gathered, gather};
+use rayon::prelude::*;
+use skeleton::Skeleton;
+pub(super) use style::commonest;
+use words::distinct_sample;
+
+use super::draft::{Draft, Part, Span};
+use crate::model::{Strings, Values};
 use crate::table::Spelling;
 
+/// The items that a spelling is guessed from.
+const SAMPLE: usize = 256;
+
+/// A column with no more rows is always searched for repeats.
+const FEW_ROWS: usize = 4096;
+
+/// Reading any row means reading the whole dictionary, so only a small one may do without repeats.
+const SMALL_DICTIONARY_BYTES: usize = 32 << 10;
+const MOST_DICTIONARY_BYTES: usize = 4 << 20;
+
+/// Whether a field may become several columns.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Parts {
+    Many,
+    One,
+}
+
 /// Replaces every [`Part::Field`], in arms too.
-pub(super) fn type_draft(bytes: &[u8], draft: &mut Draft) {
+pub(super) fn type_draft(bytes: &[u8], draft: &mut Draft, parts: Parts) {
+    let (mut names, mut fields) = (Vec::new(), Vec::new());
     for part in &mut draft.parts {
         match part {
             Part::Field { name, spans } => {
-                let values = Values::Text(spans.iter().map(|span| span.of(bytes)).collect());
-                let (name, words) = (name.clone(), Default::default());
-                *part = Part::Column { name, spelling: Spelling::Text, words, values, styles: None };
+                names.push(std::mem::take(name));
+                fields.push(std::mem::take(spans));
             }
-            Part::Choice { arms, .. } => arms.iter_mut().for_each(|arm| type_draft(bytes, arm)),
+            Part::Choice { arms, .. } => arms.par_iter_mut().for_each(|arm| type_draft(bytes, arm, parts)),
+            Part::Separator(separator) => {
+                if let Part::Field { spans, .. } = &mut **separator {
+                    **separator = type_separator(bytes, Gathered { items: std::mem::take(spans), ids: None });
+                }
+            }
             _ => {}
         }
     }
+    if fields.is_empty() {
+        return;
+    }
+    let gathered = gather(bytes, &fields[..]);
+    drop(fields);
+    let typed =
+        gathered.into_par_iter().zip(names).map(|(field, name)| type_field(bytes, field, name, parts));
+    let mut typed = typed.collect::<Vec<_>>().into_iter();
+    for part in std::mem::take(&mut draft.parts) {
+        match part {
+            Part::Field { .. } => draft.parts.extend(typed.next().into_iter().flatten()),
+            _ => draft.parts.push(part),
+        }
+    }
+}
+
+/// Types fields that are found a tile at a time. One without a name is a separator.
+pub(super) fn type_fields(bytes: &[u8], fields: &impl Fields, names: Vec<Option<Vec<u8>>>) -> Vec<Vec<Part>> {
+    let type_one = |(field, name)| match name {
+        Some(name) => type_field(bytes, field, name, Parts::Many),
+        None => vec![Part::Separator(Box::new(type_separator(bytes, field)))],
+    };
+    gather(bytes, fields).into_par_iter().zip(names).with_max_len(1).map(type_one).collect()
+}
+
+fn type_separator(bytes: &[u8], mut field: Gathered) -> Part {
+    field.number(bytes, usize::MAX);
+    constant(bytes, &field).unwrap_or_else(|| dictionary(bytes, field, Vec::new()))
+}
+
+fn type_field(bytes: &[u8], mut field: Gathered, name: Vec<u8>, parts: Parts) -> Vec<Part> {
+    let rows = field.row_count();
+    if rows <= FEW_ROWS {
+        field.number(bytes, usize::MAX);
+    }
+    if let Some(literal) = constant(bytes, &field) {
+        return vec![literal];
+    }
+    let sample = distinct_sample(bytes, &field.items, SAMPLE);
+    let numbers = time::read_times(bytes, &field.items, &sample)
+        .or_else(|| number::read_numbers(bytes, &field.items, &sample, rows));
+    let is_clean = numbers.as_ref().is_some_and(numeric::Numbers::has_few_odd_values);
+    if !is_clean && field.ids.is_none() && numbers.is_none() {
+        number_if_it_may_pay(bytes, &mut field);
+    }
+    // Where values repeat much, a dictionary has little left to gain from parts.
+    let is_varied = field.items.len() * 4 > rows;
+    if let Some(skeleton) =
+        (parts == Parts::Many && is_varied && !is_clean).then(|| Skeleton::find(&sample)).flatten()
+    {
+        let mut draft = skeleton.split(bytes, &field.into_row_spans(), &name);
+        type_draft(bytes, &mut draft, Parts::One);
+        return draft.parts;
+    }
+    match numbers {
+        Some(numbers) => vec![numbers.into_column(field.ids, name)],
+        None => type_strings(bytes, field, name),
+    }
+}
+
+fn constant(bytes: &[u8], field: &Gathered) -> Option<Part> {
+    let first = field.items.first().map_or(&[][..], |span| span.of(bytes));
+    field.items.iter().all(|span| span.of(bytes) == first).then(|| Part::Literal(first.to_vec()))
+}
+
+fn total_bytes(spans: &[Span]) -> usize {
+    spans.iter().map(|span| span.len() + 1).sum()
+}
+
+fn most_dictionary_bytes(row_spans: &[Span]) -> usize {
+    (total_bytes(row_spans) / 2).clamp(SMALL_DICTIONARY_BYTES, MOST_DICTIONARY_BYTES)
+}
+
+/// Hashing every row of free text would be wasted, so a part of the rows must show repeats first.
+fn number_if_it_may_pay(bytes: &[u8], field: &mut Gathered) {
+    let most_bytes = most_dictionary_bytes(&field.items);
+    let part = &field.items[field.items.len() / 2..][..field.items.len() / 8];
+    let mut part = Gathered { items: part.to_vec(), ids: None };
+    part.number(bytes, total_bytes(&part.items) / 8 * 7);
+    if part.ids.is_some() || total_bytes(&field.items) <= most_bytes {
+        field.number(bytes, most_bytes);
+    }
+}
+
+/// A dictionary or text, with what all values start and end with moved into literals.
+fn type_strings(bytes: &[u8], mut field: Gathered, name: Vec<u8>) -> Vec<Part> {
+    let word_bytes = total_bytes(&field.items);
+    let is_dictionary = field.ids.as_ref().is_some_and(|ids| {
+        word_bytes <= SMALL_DICTIONARY_BYTES
+            || word_bytes <= most_dictionary_bytes(&ids.to_rows(&field.items))
+    });
+    let (prefix, suffix) = strip_common_ends(bytes, &mut field.items);
+    let column = if is_dictionary {
+        dictionary(bytes, field, name)
+    } else {
+        let values = Values::Text(collect_strings(bytes, &field.into_row_spans()));
+        Part::Column { name, spelling: Spelling::Text, words: Strings::default(), values, styles: None }
+    };
+    vec![Part::Literal(prefix.to_vec()), column, Part::Literal(suffix.to_vec())]
+}
+
+fn strip_common_ends<'a>(bytes: &'a [u8], spans: &mut [Span]) -> (&'a [u8], &'a [u8]) {
+    let mut prefix = spans[0].of(bytes);
+    for span in &*spans {
+        prefix = &prefix[..prefix.iter().zip(span.of(bytes)).take_while(|(a, b)| a == b).count()];
+        if prefix.is_empty() {
+            break;
+        }
+    }
+    let mut suffix = &spans[0].of(bytes)[prefix.len()..];
+    for span in &*spans {
+        let rest = span.of(bytes)[prefix.len()..].iter().rev();
+        suffix = &suffix[suffix.len() - suffix.iter().rev().zip(rest).take_while(|(a, b)| a == b).count()..];
+        if suffix.is_empty() {
+            break;
+        }
+    }
+    for span in spans {
+        span.start += prefix.len() as u32;
+        span.end -= suffix.len() as u32;
+    }
+    (prefix, suffix)
+}
+
+fn dictionary(bytes: &[u8], field: Gathered, name: Vec<u8>) -> Part {
+    let ids: Vec<i64> = (0..field.items.len() as i64).collect();
+    let values = field.ids.map(|rows| rows.into_rows(&ids)).unwrap_or(ids);
+    Part::Typed { name, spelling: Spelling::Dictionary, words: collect_strings(bytes, &field.items), values }
+}
+
+fn collect_strings(bytes: &[u8], spans: &[Span]) -> Strings {
+    let mut strings =
+        Strings { bytes: Vec::with_capacity(total_bytes(spans)), ends: Vec::with_capacity(spans.len()) };
+    spans.iter().for_each(|span| strings.push(span.of(bytes)));
+    strings
 }

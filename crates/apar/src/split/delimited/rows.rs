@@ -1,0 +1,112 @@
+//! The fields of one table's data rows.
+
+use std::ops::Range;
+
+use super::Share;
+use super::tables::Outline;
+use crate::split::draft::{Draft, Part, Span};
+use crate::split::typing::{Fields, type_fields};
+
+/// A field or a separator, by the marks of its row that it lies between.
+#[derive(Clone, Copy)]
+struct Place {
+    from: usize,
+    skip: u32,
+    to: usize,
+    most_bytes: u32,
+}
+
+pub(super) struct Rows<'a> {
+    bytes: &'a [u8],
+    shares: &'a [Share],
+    outline: &'a Outline,
+    records: &'a [Span],
+    places: Vec<Place>,
+}
+
+impl<'a> Rows<'a> {
+    pub(super) fn new(
+        bytes: &'a [u8],
+        shares: &'a [Share],
+        outline: &'a Outline,
+        records: &'a [Span],
+    ) -> Self {
+        let count = *outline.fields.end();
+        let mut places = Vec::new();
+        for field in 0..count {
+            places.push(Place { from: field, skip: (field > 0).into(), to: field + 1, most_bytes: u32::MAX });
+            if field + 1 == count {
+                places.push(Place { from: count, skip: 0, to: count + 1, most_bytes: u32::MAX });
+            } else if field + 1 >= *outline.fields.start() {
+                places.push(Place { from: field + 1, skip: 0, to: count, most_bytes: 1 });
+            }
+        }
+        Self { bytes, shares, outline, records, places }
+    }
+
+    /// A delimiter is a literal, unless short rows lack it. Their missing fields are empty.
+    pub(super) fn into_draft(self) -> Draft {
+        let has_own_separator = |field: usize| field + 1 >= *self.outline.fields.start();
+        let fields = 0..*self.outline.fields.end();
+        let names = fields.clone().flat_map(|field| {
+            let name = self.outline.names.get(field).cloned().unwrap_or_default();
+            [Some(name)].into_iter().chain(has_own_separator(field).then_some(None))
+        });
+        let mut typed = type_fields(self.bytes, &self, names.collect()).into_iter();
+        let delimiter = Part::Separator(Box::new(Part::Literal(vec![self.shares[0].dialect.delimiter])));
+        let mut parts = Vec::new();
+        for field in fields {
+            parts.extend(typed.by_ref().take(1 + usize::from(has_own_separator(field))).flatten());
+            parts.extend((!has_own_separator(field)).then(|| delimiter.clone()));
+        }
+        Draft { parts }
+    }
+
+    /// A row's marks are its start, the end of each field, and its end.
+    fn marks_per_row(&self) -> usize {
+        self.outline.fields.end() + 2
+    }
+}
+
+impl Fields for Rows<'_> {
+    type Tile = Vec<u32>;
+
+    fn row_count(&self) -> usize {
+        self.records.len()
+    }
+
+    fn field_count(&self) -> usize {
+        self.places.len()
+    }
+
+    fn load(&self, rows: Range<usize>, tile: &mut Vec<u32>) {
+        let stride = self.marks_per_row();
+        tile.resize(rows.len() * stride, 0);
+        let mut share = &self.shares[0];
+        for (record, marks) in self.records[rows].iter().zip(tile.chunks_exact_mut(stride)) {
+            let start = record.start as usize;
+            if start >= share.range.end {
+                share = &self.shares[self.shares.partition_point(|share| share.range.end <= start)];
+            }
+            marks[0] = record.start;
+            let mut next = 1;
+            let extent = share.dialect.scan(&self.bytes[..share.range.end], start, |delimiters| {
+                for at in delimiters {
+                    marks[next] = at as u32;
+                    next += 1;
+                }
+            });
+            marks[next..].iter_mut().for_each(|mark| *mark = extent.content_end as u32);
+            marks[stride - 1] = record.end;
+        }
+    }
+
+    #[inline]
+    fn spans(&self, tile: &Vec<u32>, field: usize) -> impl Iterator<Item = Span> {
+        let Place { from, skip, to, most_bytes } = self.places[field];
+        tile.chunks_exact(self.marks_per_row()).map(move |marks| {
+            let start = marks[from].saturating_add(skip).min(marks[to]);
+            Span { start, end: start + (marks[to] - start).min(most_bytes) }
+        })
+    }
+}

@@ -1,0 +1,190 @@
+//! One pass over a kind's rows that collects each field, as ids if it has few distinct values.
+//!
+//! Hashing a short string is quicker than parsing it, and leaves only the distinct values to be typed.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::words::{Words, spread};
+use crate::split::draft::Span;
+
+const SAMPLE_ROWS: usize = 1024;
+/// With fewer rows, the whole column is in the cache when it is typed.
+const LEAST_ROWS_FOR_IDS: usize = 256;
+const LEAST_CHUNK_VALUES: usize = 1 << 16;
+const LEAST_CHUNK_ROWS: usize = 1024;
+const TILE_VALUES: usize = 4096;
+
+/// The fields of a kind's rows, which may be found a tile of rows at a time.
+pub(in crate::split) trait Fields: Sync {
+    type Tile: Default;
+
+    fn row_count(&self) -> usize;
+
+    fn field_count(&self) -> usize;
+
+    fn load(&self, rows: Range<usize>, tile: &mut Self::Tile);
+
+    fn spans(&self, tile: &Self::Tile, field: usize) -> impl Iterator<Item = Span>;
+}
+
+impl Fields for [Vec<Span>] {
+    type Tile = Range<usize>;
+
+    fn row_count(&self) -> usize {
+        self.first().map_or(0, Vec::len)
+    }
+
+    fn field_count(&self) -> usize {
+        self.len()
+    }
+
+    fn load(&self, rows: Range<usize>, tile: &mut Range<usize>) {
+        *tile = rows;
+    }
+
+    fn spans(&self, tile: &Range<usize>, field: usize) -> impl Iterator<Item = Span> {
+        self[field][tile.clone()].iter().copied()
+    }
+}
+
+/// A field's strings.
+pub(super) struct Gathered {
+    /// One for each row, or if there are `ids`, for each distinct string in order of first use.
+    pub(super) items: Vec<Span>,
+    pub(super) ids: Option<Ids>,
+}
+
+/// The item of each row.
+pub(super) struct Ids {
+    rows: Vec<i64>,
+    chunk_rows: usize,
+    /// Each chunk of rows has numbered the items in its own way.
+    items_by_chunk: Vec<Vec<u32>>,
+}
+
+impl Ids {
+    /// Turns a value for each item into a value for each row.
+    pub(super) fn into_rows(mut self, values: &[i64]) -> Vec<i64> {
+        for (rows, items) in self.rows.chunks_mut(self.chunk_rows).zip(&self.items_by_chunk) {
+            let values: Vec<i64> = items.iter().map(|&item| values[item as usize]).collect();
+            rows.iter_mut().for_each(|row| *row = values[*row as usize]);
+        }
+        self.rows
+    }
+
+    pub(super) fn to_rows<T: Copy>(&self, values: &[T]) -> Vec<T> {
+        let mut rows = Vec::with_capacity(self.rows.len());
+        for (ids, items) in self.rows.chunks(self.chunk_rows).zip(&self.items_by_chunk) {
+            rows.extend(ids.iter().map(|&id| values[items[id as usize] as usize]));
+        }
+        rows
+    }
+}
+
+impl Gathered {
+    pub(super) fn row_count(&self) -> usize {
+        self.ids.as_ref().map_or(self.items.len(), |ids| ids.rows.len())
+    }
+
+    pub(super) fn into_row_spans(self) -> Vec<Span> {
+        self.ids.map(|ids| ids.to_rows(&self.items)).unwrap_or(self.items)
+    }
+
+    /// Finds the distinct strings, unless they come to more than `most_bytes`.
+    pub(super) fn number(&mut self, bytes: &[u8], most_bytes: usize) {
+        if self.ids.is_some() {
+            return;
+        }
+        let (mut words, mut total) = (Words::new(), 0);
+        let mut rows = Vec::with_capacity(self.items.len());
+        for &span in &self.items {
+            let known = words.spans.len();
+            rows.push(words.id(bytes, span).into());
+            total += (words.spans.len() - known) * (span.len() + 1);
+            if total > most_bytes {
+                return;
+            }
+        }
+        let items_by_chunk = vec![(0..words.spans.len() as u32).collect()];
+        self.ids = Some(Ids { chunk_rows: rows.len().max(1), rows, items_by_chunk });
+        self.items = words.spans;
+    }
+}
+
+pub(super) fn gather<F: Fields + ?Sized>(bytes: &[u8], fields: &F) -> Vec<Gathered> {
+    let (row_count, field_count) = (fields.row_count(), fields.field_count());
+    let repeats = repeating_fields(bytes, fields);
+    let least_rows = LEAST_CHUNK_ROWS.max(LEAST_CHUNK_VALUES / field_count.max(1));
+    let chunk_rows = row_count.div_ceil(rayon::current_num_threads()).max(least_rows);
+    let mut columns: Vec<Vec<i64>> = (0..field_count).map(|_| vec![0; row_count]).collect();
+    let mut chunks: Vec<Vec<&mut [i64]>> = (0..row_count.div_ceil(chunk_rows)).map(|_| Vec::new()).collect();
+    for column in &mut columns {
+        chunks.iter_mut().zip(column.chunks_mut(chunk_rows)).for_each(|(chunk, rows)| chunk.push(rows));
+    }
+    let gather_nth = |(index, chunk)| gather_chunk(bytes, fields, index * chunk_rows, &repeats, chunk);
+    let words: Vec<Vec<Option<Words>>> = chunks.into_par_iter().enumerate().map(gather_nth).collect();
+    let mut words_by_field: Vec<Vec<Words>> = columns.iter().map(|_| Vec::new()).collect();
+    for chunk in words {
+        words_by_field.iter_mut().zip(chunk).for_each(|(field, words)| field.extend(words));
+    }
+    let merge = |(rows, chunks): (Vec<i64>, Vec<Words>)| {
+        let mut chunks = chunks.into_iter();
+        let Some(mut all) = chunks.next() else {
+            let unpack = |packed: i64| Span { start: packed as u32, end: (packed >> 32) as u32 };
+            return Gathered { items: rows.into_iter().map(unpack).collect(), ids: None };
+        };
+        let mut items_by_chunk = vec![(0..all.spans.len() as u32).collect()];
+        items_by_chunk
+            .extend(chunks.map(|words| words.spans.iter().map(|&span| all.id(bytes, span)).collect()));
+        Gathered { items: all.spans, ids: Some(Ids { rows, chunk_rows, items_by_chunk }) }
+    };
+    columns.into_par_iter().zip(words_by_field).map(merge).collect()
+}
+
+fn gather_chunk<F: Fields + ?Sized>(
+    bytes: &[u8],
+    fields: &F,
+    first_row: usize,
+    repeats: &[bool],
+    mut columns: Vec<&mut [i64]>,
+) -> Vec<Option<Words>> {
+    let mut words: Vec<Option<Words>> = repeats.iter().map(|repeats| repeats.then(Words::new)).collect();
+    let row_count = columns.first().map_or(0, |column| column.len());
+    let tile_rows = (TILE_VALUES / columns.len().max(1)).clamp(32, 256);
+    let mut tile = F::Tile::default();
+    for start in (0..row_count).step_by(tile_rows) {
+        let end = row_count.min(start + tile_rows);
+        fields.load(first_row + start..first_row + end, &mut tile);
+        for (field, (column, words)) in columns.iter_mut().zip(&mut words).enumerate() {
+            let rows = column[start..end].iter_mut().zip(fields.spans(&tile, field));
+            match words {
+                Some(words) => rows.for_each(|(row, span)| *row = words.id(bytes, span).into()),
+                None => rows.for_each(|(row, span)| *row = i64::from(span.start) | i64::from(span.end) << 32),
+            }
+        }
+    }
+    words
+}
+
+/// For each field, whether its distinct values seem few enough for a hash table that stays in the cache.
+fn repeating_fields<F: Fields + ?Sized>(bytes: &[u8], fields: &F) -> Vec<bool> {
+    let (row_count, field_count) = (fields.row_count(), fields.field_count());
+    if row_count < LEAST_ROWS_FOR_IDS {
+        return vec![false; field_count];
+    }
+    let mut samples = vec![Vec::new(); field_count];
+    let mut tile = F::Tile::default();
+    for row in spread(row_count, (row_count / 16).clamp(64, SAMPLE_ROWS)) {
+        fields.load(row..row + 1, &mut tile);
+        samples.iter_mut().enumerate().for_each(|(field, sample)| sample.extend(fields.spans(&tile, field)));
+    }
+    let repeats = |sample: &Vec<Span>| {
+        let (mut words, mut counts) = (Words::new(), vec![0; sample.len()]);
+        sample.iter().for_each(|&span| counts[words.id(bytes, span) as usize] += 1);
+        let repeated = counts.iter().filter(|&&count| count > 1).count();
+        repeated * 16 >= words.spans.len()
+    };
+    samples.iter().map(repeats).collect()
+}

@@ -1,0 +1,108 @@
+//! What numbers and times share once they are read: odd values, a step, and a range to spell ahead.
+
+use super::collect_strings;
+use super::gather::Ids;
+use super::words::{Words, spread};
+use crate::model::{Strings, Values, is_odd, odd_value};
+use crate::split::draft::{Part, Span};
+use crate::table::{MAX_CELLS, Notation, Numeric, Spelling};
+
+/// Stands for an item that has no number, until it becomes an odd value.
+pub(super) const MISFIT: i64 = i64::MIN;
+
+/// A range is worth spelling ahead if there are this many rows for each of its values.
+const ROWS_PER_CELL: usize = 6;
+const LEAST_ROWS_FOR_RANGE: usize = 512;
+
+/// A field's items as numbers.
+pub(super) struct Numbers {
+    numeric: Numeric,
+    values: Vec<i64>,
+    /// The style of each item.
+    styles: Vec<u8>,
+    words: Strings,
+    number_count: usize,
+}
+
+impl Numbers {
+    /// `units` has a number or [`MISFIT`] for each item. `None` if distinct misfits are the majority.
+    pub(super) fn new(
+        bytes: &[u8],
+        items: &[Span],
+        mut units: Vec<i64>,
+        mut styles: Vec<u8>,
+        scale: i32,
+        mut notation: Notation,
+    ) -> Option<Self> {
+        let (mut odd, mut step, mut number_count) = (Words::new(), 0, 0);
+        for ((value, style), &item) in units.iter_mut().zip(&mut styles).zip(items) {
+            if is_odd(*value) {
+                (*value, *style) = (odd_value(odd.id(bytes, item) as usize), 0);
+            } else {
+                number_count += 1;
+                if step != 1 {
+                    step = gcd(value.unsigned_abs(), step);
+                }
+            }
+        }
+        if odd.spans.len() > number_count {
+            return None;
+        }
+        let step = step.max(1) as i64;
+        if step > 1 {
+            units.iter_mut().filter(|value| !is_odd(**value)).for_each(|value| *value /= step);
+        }
+        let style_count = usize::from(styles.iter().copied().max().unwrap_or(0)) + 1;
+        match &mut notation {
+            Notation::Decimal { styles, .. } => styles.truncate(style_count),
+            Notation::Time { patterns } => patterns.truncate(style_count),
+        }
+        let numeric = Numeric { step, scale, notation, style_column: None, range: None };
+        Some(Self { numeric, values: units, styles, words: collect_strings(bytes, &odd.spans), number_count })
+    }
+
+    pub(super) fn has_few_odd_values(&self) -> bool {
+        self.words.len() <= 4 + self.number_count / 16
+    }
+
+    pub(super) fn into_column(mut self, ids: Option<Ids>, name: Vec<u8>) -> Part {
+        let styles = (self.numeric.notation.style_count() > 1).then(|| {
+            let styles: Vec<i64> = self.styles.iter().map(|&style| style.into()).collect();
+            ids.as_ref().map(|ids| ids.to_rows(&styles)).unwrap_or(styles)
+        });
+        let numbers = self.values.iter().filter(|&&value| !is_odd(value));
+        let extremes =
+            numbers.fold((i64::MAX, i64::MIN), |(least, most), &value| (least.min(value), most.max(value)));
+        let values = ids.map(|ids| ids.into_rows(&self.values)).unwrap_or(self.values);
+        self.numeric.range = range_to_spell_ahead(&values, extremes, self.numeric.notation.style_count());
+        let spelling = Spelling::Numeric(self.numeric);
+        Part::Column { name, spelling, words: self.words, values: Values::Numbers(values), styles }
+    }
+}
+
+fn gcd(mut a: u64, mut b: u64) -> u64 {
+    while b != 0 {
+        (a, b) = (b, a % b);
+    }
+    a
+}
+
+/// All of a column's numbers if they are close together, or else the range that has most of them.
+fn range_to_spell_ahead(rows: &[i64], (least, most): (i64, i64), styles: usize) -> Option<(i64, usize)> {
+    if rows.len() < LEAST_ROWS_FOR_RANGE {
+        return None;
+    }
+    let reach = ((rows.len() / ROWS_PER_CELL).min(MAX_CELLS) / styles) as u64;
+    if least.abs_diff(most) < reach {
+        return Some((least, least.abs_diff(most) as usize + 1));
+    }
+    let mut sample: Vec<i64> =
+        spread(rows.len(), 256).map(|row| rows[row]).filter(|&value| !is_odd(value)).collect();
+    sample.sort_unstable();
+    let from = |start: usize| {
+        &sample[start..start + sample[start..].partition_point(|value| value.abs_diff(sample[start]) < reach)]
+    };
+    let best = (0..sample.len()).map(from).max_by_key(|covered| covered.len())?;
+    let (first, last) = (*best.first()?, *best.last()?);
+    (best.len() * 4 >= sample.len() * 3).then(|| (first, first.abs_diff(last) as usize + 1))
+}

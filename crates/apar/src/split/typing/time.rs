@@ -1,0 +1,152 @@
+//! Reading a field's items as dates and times.
+
+use rayon::prelude::*;
+
+use super::numeric::{MISFIT, Numbers};
+use super::pattern::guess_patterns;
+use super::words::distinct_sample;
+use crate::split::draft::Span;
+use crate::table::{
+    MONTHS, Notation, POWERS_OF_TEN, Pad, Pattern, Token, Unit, WEEKDAYS, days_from_civil, days_in_month,
+};
+
+const ITEMS_PER_TASK: usize = 1 << 14;
+
+/// Where a pattern has a date but no year, this one has every day.
+const LEAP_YEAR: i64 = 1972;
+
+#[derive(Clone, Copy)]
+pub(super) struct Moment {
+    pub(super) seconds: i64,
+    nanoseconds: u32,
+}
+
+pub(super) fn read_times(bytes: &[u8], items: &[Span], sample: &[&[u8]]) -> Option<Numbers> {
+    let mut patterns = guess_patterns(sample)?;
+    let mut parsed = parse_all(bytes, items, &patterns);
+    let misfits = items.iter().zip(&parsed).filter(|(_, parsed)| parsed.is_none()).map(|(&item, _)| item);
+    let misfits = distinct_sample(bytes, &misfits.collect::<Vec<_>>(), 64);
+    if misfits.len() >= 8
+        && let Some(wider) = guess_patterns(&[sample, &misfits].concat())
+    {
+        let again = parse_all(bytes, items, &wider);
+        if again.iter().flatten().count() > parsed.iter().flatten().count() {
+            (patterns, parsed) = (wider, again);
+        }
+    }
+    let scale = choose_scale(parsed.iter().flatten().map(|(moment, _)| moment.nanoseconds));
+    let (per_second, tick) = (POWERS_OF_TEN[scale] as i64, POWERS_OF_TEN[9 - scale] as u32);
+    let ticks = |(moment, _): (Moment, u8)| {
+        let whole =
+            moment.seconds.checked_mul(per_second).filter(|_| moment.nanoseconds.is_multiple_of(tick))?;
+        whole.checked_add((moment.nanoseconds / tick).into())
+    };
+    let units = parsed.iter().map(|parsed| parsed.and_then(ticks).unwrap_or(MISFIT)).collect();
+    let styles = parsed.iter().map(|parsed| parsed.map_or(0, |(_, style)| style)).collect();
+    Numbers::new(bytes, items, units, styles, scale as i32, Notation::Time { patterns })
+}
+
+fn parse_all(bytes: &[u8], items: &[Span], patterns: &[Pattern]) -> Vec<Option<(Moment, u8)>> {
+    let parse = |item: &Span| {
+        patterns
+            .iter()
+            .zip(0..)
+            .find_map(|(pattern, style)| Some((read_time(pattern, item.of(bytes))?, style)))
+    };
+    items.par_iter().with_min_len(ITEMS_PER_TASK).map(parse).collect()
+}
+
+/// The fraction digits to keep. A time with more is odd, which costs about as much as 30 digits.
+fn choose_scale(nanoseconds: impl Iterator<Item = u32>) -> usize {
+    let mut counts = [0usize; 10];
+    for mut fraction in nanoseconds {
+        let mut digits = if fraction == 0 { 0 } else { 9 };
+        while fraction != 0 && fraction.is_multiple_of(10) {
+            (fraction, digits) = (fraction / 10, digits - 1);
+        }
+        counts[digits] += 1;
+    }
+    let cost = |scale: usize| {
+        scale * counts[..=scale].iter().sum::<usize>() + 30 * counts[scale + 1..].iter().sum::<usize>()
+    };
+    (0..=9).min_by_key(|&scale| cost(scale)).unwrap_or(0)
+}
+
+/// The time that `pattern` spells as exactly `text`. The pattern has each part of a time at most once.
+pub(super) fn read_time(pattern: &Pattern, mut text: &[u8]) -> Option<Moment> {
+    let (mut year, mut month, mut day, mut weekday) = (None, None, 1, None);
+    let (mut hour, mut seconds, mut nanoseconds) = (0, 0, 0);
+    for &token in &pattern.tokens {
+        match token {
+            Token::Byte(byte) => text = text.strip_prefix(&[byte])?,
+            Token::Year => year = Some(take_digits(&mut text, 4)?),
+            Token::Number(unit, pad) => {
+                let value = take_number(&mut text, pad, if unit == Unit::AllHours { 5 } else { 2 })?;
+                match (unit, value) {
+                    (Unit::YearOfCentury, _) => year = Some(value + if value < 69 { 2000 } else { 1900 }),
+                    (Unit::Month, 1..=12) => month = Some(value),
+                    (Unit::Day, 1..) => day = value,
+                    (Unit::Hour, ..24) | (Unit::AllHours, _) => hour += value,
+                    (Unit::HourOfTwelve, 1..=12) => hour += value % 12,
+                    (Unit::Minute, ..60) => seconds += 60 * value,
+                    (Unit::Second, ..60) => seconds += value,
+                    _ => return None,
+                }
+            }
+            Token::MonthName { full } => month = Some(take_name(&mut text, &MONTHS, full)? + 1),
+            Token::Weekday { full } => weekday = Some(take_name(&mut text, &WEEKDAYS, full)?),
+            Token::AmOrPm => hour += 12 * take_name(&mut text, &["AM", "PM"], true)?,
+            Token::Fraction(count) => {
+                nanoseconds = take_digits(&mut text, count)? * POWERS_OF_TEN[9 - count] as i64
+            }
+            Token::TrimmedFraction => {
+                if let Some(rest) = text.strip_prefix(b".") {
+                    let count = digit_run(rest, 9);
+                    rest[..count].last().filter(|&&last| last != b'0')?;
+                    text = rest;
+                    nanoseconds = take_digits(&mut text, count)? * POWERS_OF_TEN[9 - count] as i64;
+                }
+            }
+        }
+    }
+    let (year, month) = (year.unwrap_or(if month.is_some() { LEAP_YEAR } else { 1970 }), month.unwrap_or(1));
+    let days = days_from_civil(year, month, day);
+    let is_real =
+        day <= days_in_month(year, month) && weekday.is_none_or(|weekday| weekday == days.rem_euclid(7));
+    (is_real && text.is_empty())
+        .then_some(Moment { seconds: days * 86_400 + hour * 3600 + seconds, nanoseconds: nanoseconds as u32 })
+}
+
+fn digit_run(text: &[u8], most: usize) -> usize {
+    text.iter().take(most).take_while(|byte| byte.is_ascii_digit()).count()
+}
+
+#[inline]
+fn take_digits(text: &mut &[u8], count: usize) -> Option<i64> {
+    let digits = text.split_off(..count)?;
+    digits
+        .iter()
+        .try_fold(0, |value, digit| digit.is_ascii_digit().then(|| value * 10 + i64::from(digit - b'0')))
+}
+
+#[inline]
+fn take_number(text: &mut &[u8], pad: Pad, most_digits: usize) -> Option<i64> {
+    if pad == Pad::Space && text.first() == Some(&b' ') {
+        *text = &text[1..];
+        return take_digits(text, 1);
+    }
+    let count = digit_run(text, most_digits);
+    let is_spelled = match count {
+        0 => false,
+        1 => pad == Pad::Nothing,
+        _ => text[0] != b'0' || (pad == Pad::Zero && count == 2),
+    };
+    take_digits(text, count).filter(|_| is_spelled)
+}
+
+pub(super) fn take_name(text: &mut &[u8], names: &[&str], full: bool) -> Option<i64> {
+    names.iter().zip(0..).find_map(|(name, index)| {
+        *text = text.strip_prefix(&name.as_bytes()[..if full { name.len() } else { 3 }])?;
+        Some(index)
+    })
+}
