@@ -1,6 +1,7 @@
 //! Encoder only: finding the records and columns in a stretch of input.
 
 mod assemble;
+mod compressed;
 mod delimited;
 mod draft;
 mod sniff;

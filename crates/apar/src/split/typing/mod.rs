@@ -81,6 +81,11 @@ pub(super) fn type_fields(bytes: &[u8], fields: &impl Fields, names: Vec<Option<
     gather(bytes, fields).into_par_iter().zip(names).with_max_len(1).map(type_one).collect()
 }
 
+/// Whether a sample of a field's spans would become a column of times.
+pub(super) fn are_times(bytes: &[u8], spans: &[Span]) -> bool {
+    pattern::guess_patterns(&spans.iter().map(|span| span.of(bytes)).collect::<Vec<_>>()).is_some()
+}
+
 fn type_separator(bytes: &[u8], mut field: Gathered) -> Part {
     field.number(bytes, usize::MAX);
     constant(bytes, &field).unwrap_or_else(|| dictionary(bytes, field, Vec::new()))
