@@ -89,7 +89,7 @@ mod tests {
 
     #[test]
     fn logarithms_match_the_standard_library() {
-        for x in (1..10_000).chain((14..64).map(|shift| u64::MAX / 3 >> (63 - shift))) {
+        for x in (1..10_000).chain((14..64).map(|shift| (u64::MAX / 3) >> (63 - shift))) {
             let exact = (x as f64).log2();
             assert!((log2(x as f64) - exact).abs() < 1e-12, "{x}");
             assert!((log2(1.0 / x as f64) + exact).abs() < 1e-12, "{x}");

@@ -96,6 +96,9 @@ impl Clustering {
 
 /// Groups contexts whose histograms are alike, so that each group can share one code.
 ///
+/// Like the paper's, the search is greedy and can miss the optimum. Under [`Stop::LeastSize`] the result is
+/// never larger than a single cluster.
+///
 /// # Errors
 /// If `stop` allows no cluster, or a number of bits is negative or not finite.
 ///

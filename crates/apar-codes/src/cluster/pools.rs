@@ -7,6 +7,8 @@ use crate::entropy::x_log2_x;
 
 /// Contexts of one symbol that average this many occurrences are taken to determine it.
 const SURE_OCCURRENCES: u64 = 4;
+/// With no more rows than this, the search can afford the sure pools too.
+const FEW_ROWS: usize = 32;
 
 /// Contexts of the same one symbol, which always belong together.
 struct Pool {
@@ -40,10 +42,15 @@ pub(super) fn search(
         rows.push(Row::new(&pools[pool].entry));
     }
 
-    let (searched, left_out) = rows.split_at(rows.len() - sure.len());
-    let mut found = least_size::search(searched, symbols, pricing, sure.len(), max_clusters, effort);
+    let apart = if rows.len() <= FEW_ROWS.min(max_clusters) { 0 } else { sure.len() };
+    let (searched, left_out) = rows.split_at(rows.len() - apart);
+    let mut found = least_size::search(searched, symbols, pricing, apart, max_clusters, effort);
     left_out.iter().for_each(|pool| found.admit(pool, pricing));
+    let together = found.size_as_one();
     let size = found.set_apart(&rows, first_pool, pricing);
+    if pricing.total_bits(together) <= pricing.total_bits(size) {
+        return (vec![0; contexts.len()], together);
+    }
 
     let mut mixed = 0..first_pool;
     let row = |pool: Option<usize>| pool.map(|pool| row_of_pool[pool]).or_else(|| mixed.next());
@@ -70,6 +77,12 @@ fn pools(contexts: &[Row], symbols: usize) -> (Vec<Pool>, Vec<Option<usize>>) {
 }
 
 impl Found {
+    fn size_as_one(&self) -> Size {
+        let counts: Vec<u64> =
+            self.counts.chunks(self.totals.len()).map(|counts| counts.iter().sum()).collect();
+        Size::of(&counts, &[self.totals.iter().sum()])
+    }
+
     fn cell(&self, pool: &Row, cluster: usize) -> usize {
         pool.entries[0].symbol as usize * self.totals.len() + cluster
     }

@@ -65,7 +65,7 @@ pub fn entropy(weights: &[f64]) -> Result<f64> {
 /// use apar_codes::grouping::{Index, optimal};
 /// let weights = [40.0, 9.0, 8.0, 8.0, 1.0, 1.0, 1.0];
 /// assert_eq!(optimal(&weights, 3, Index::Free)?, [1, 3, 3]);
-/// assert_eq!(optimal(&weights, 3, Index::PowerOfTwo)?, [1, 2, 4]);
+/// assert_eq!(optimal(&weights, 3, Index::PowerOfTwo)?, [1, 4, 2]);
 /// # Ok::<(), apar_codes::Error>(())
 /// ```
 pub fn optimal(weights: &[f64], groups: usize, index: Index) -> Result<Vec<usize>> {

@@ -1,33 +1,45 @@
 //! What a partition costs.
 
+use std::f64::consts::LOG2_E;
+
 use super::{Cell, MAX_CELL_WIDTH};
 use crate::entropy::{log2, x_log2_x};
 use crate::error::{Result, require};
 
-/// The most that a truncated binary code's mean length exceeds the logarithm of its width.
-const MAX_OFFSET_WASTE: f64 = 0.0861;
+/// The most that whole bits add to the ideal mean length of an offset, or of a codeword.
+const MAX_WASTE: f64 = 0.0861;
 /// The most that a cell's gap and width cost in a header.
 const MAX_BOUNDS_BITS: f64 = 4.0 * 64.0;
 
-/// How tables and offsets are priced. Codewords are always priced at their entropy.
+/// How tables, codewords and offsets are priced.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Cost {
     pub(super) per_cell: f64,
     pub(super) is_paper: bool,
+    whole_codewords: bool,
 }
 
 impl Cost {
     /// The paper's cost: a table of `k` cells takes `k * (log2(k) + value_bits)` bits, and an offset in a
     /// cell of `m` values takes `log2(m)`.
     pub fn paper(value_bits: u8) -> Cost {
-        Cost { per_cell: value_bits.into(), is_paper: true }
+        Cost { per_cell: value_bits.into(), is_paper: true, whole_codewords: false }
     }
 
     /// The cost of a stored header: a cell takes `bits_per_cell`, plus `2 * floor(log2(x))` for its width
     /// and again for its distance from the cell before. An offset takes the mean length of the cell's
     /// truncated binary code, which wastes nothing when the width is a power of two.
     pub fn header(bits_per_cell: f64) -> Cost {
-        Cost { per_cell: bits_per_cell, is_paper: false }
+        Cost { per_cell: bits_per_cell, is_paper: false, whole_codewords: false }
+    }
+
+    /// Prices codewords in whole bits, and not at their entropy. This favours cells whose probabilities are
+    /// powers of two, and saves up to 0.03 bit a value when one Huffman code serves all the values.
+    ///
+    /// Kraft's inequality enters by a Lagrange multiplier: a codeword of `l` bits for `n` of `total`
+    /// occurrences costs `n * l + (total / 2^l - n) / ln(2)`, at the best `l`.
+    pub fn with_whole_codewords(self) -> Cost {
+        Cost { whole_codewords: true, ..self }
     }
 
     /// The part of the table that depends only on the number of cells. It is convex.
@@ -49,6 +61,7 @@ pub(super) struct Pieces {
     highs: Vec<i64>,
     /// The occurrences before each piece, then those of all pieces.
     before: Vec<f64>,
+    total: f64,
     log_total: f64,
     pub cost: Cost,
 }
@@ -68,7 +81,7 @@ impl Pieces {
             total += count as f64;
         }
         before.push(total);
-        Ok(Pieces { highs: lows.clone(), lows, before, log_total: log2(total), cost: *cost })
+        Ok(Pieces { highs: lows.clone(), lows, before, total, log_total: log2(total), cost: *cost })
     }
 
     /// A piece for each cell of a partition.
@@ -124,24 +137,25 @@ impl Pieces {
         }
         let count = self.count(start, end);
         let width = (self.span(start, end) as i64 + 1) as f64;
-        let codeword = self.log_total - log2(count);
+        let codewords = if self.cost.whole_codewords {
+            let (length, power) = floor_log2(LOG2_E * self.total / count.max(1.0));
+            count * length + LOG2_E * (self.total / power - count)
+        } else {
+            count * (self.log_total - log2(count))
+        };
         if self.cost.is_paper {
-            return count * (codeword + log2(width));
+            return codewords + count * log2(width);
         }
-        // The exponent and mantissa of a float split the width into its power of two and the rest.
-        let exponent = width.to_bits() >> 52;
-        let short = f64::from(exponent as i32 - 1023);
-        let long_share = 2.0 - f64::from_bits((exponent + 1) << 52) / width;
-        count * (codeword + short + long_share) + 2.0 * short
+        let (short, power) = floor_log2(width);
+        codewords + count * (short + 2.0 - 2.0 * power / width) + 2.0 * short
     }
 
-    /// The most that splitting a cell which starts at `start` can add to [`Pieces::cell_bits`]. Ideal offsets
+    /// The most that splitting a cell which starts at `start` can add to [`Pieces::cell_bits`]. Ideal codes
     /// never lose by a split, by the log sum inequality.
     pub fn split_slack(&self, start: usize) -> f64 {
-        if self.cost.is_paper {
-            return 0.0;
-        }
-        MAX_OFFSET_WASTE * self.count(start, self.len()) + MAX_BOUNDS_BITS
+        let waste = MAX_WASTE * self.count(start, self.len());
+        let codewords = if self.cost.whole_codewords { waste } else { 0.0 };
+        codewords + if self.cost.is_paper { 0.0 } else { waste + MAX_BOUNDS_BITS }
     }
 
     pub fn total_bits(&self, cuts: &[usize]) -> f64 {
@@ -152,4 +166,11 @@ impl Pieces {
     pub fn cheaper(&self, first: Vec<usize>, second: Vec<usize>) -> Vec<usize> {
         if self.total_bits(&second) < self.total_bits(&first) { second } else { first }
     }
+}
+
+/// The exponent of the greatest power of two up to the positive `x`, and that power.
+#[inline(always)]
+fn floor_log2(x: f64) -> (f64, f64) {
+    let exponent = x.to_bits() >> 52;
+    (f64::from(exponent as i32 - 1023), f64::from_bits(exponent << 52))
 }
