@@ -2,6 +2,8 @@
 //! how the file's bytes are stored.
 
 mod encoding;
+pub(crate) mod fixed;
+pub(crate) mod json;
 mod scan;
 
 use std::ops::Range;
@@ -19,6 +21,8 @@ pub(crate) enum Layout {
     /// Every line is a row. A line ends with LF, or with the file.
     Lines,
     Delimited(Delimited),
+    Json(json::JsonRows),
+    FixedWidth(fixed::FixedWidth),
 }
 
 /// A table whose rows are the records after its header that are not blank.
@@ -51,6 +55,8 @@ impl Layout {
             ),
             Self::Lines => Box::new(line_ends(bytes).map(|end| Record { end, is_row: true })),
             Self::Delimited(delimited) => Box::new(delimited.records(bytes, file_offset)),
+            Self::Json(rows) => Box::new(rows.records(bytes, file_offset)),
+            Self::FixedWidth(fixed) => Box::new(fixed.records(bytes, file_offset)),
         }
     }
 
@@ -72,7 +78,7 @@ impl Layout {
         let last_line_end = || memchr::memrchr(b'\n', &bytes[..want]).map(|at| at + 1);
         let quick = match self {
             Self::Bytes => return (want > 0).then_some(want),
-            Self::Lines => last_line_end(),
+            Self::Lines | Self::Json(json::JsonRows::Lines) | Self::FixedWidth(_) => last_line_end(),
             Self::Delimited(Delimited { encoding: Encoding::Bytes, dialect, header }) => last_line_end()
                 .filter(|&end| file_offset + end as u64 >= header.end)
                 .filter(|&end| memchr::memchr(dialect.quote, &bytes[..end]).is_none()),

@@ -1,5 +1,8 @@
 //! What a splitter finds, before its fields are given types.
 
+use std::ops::Range;
+
+use crate::layout::line_ends;
 use crate::model::{Strings, Values};
 use crate::table::Spelling;
 
@@ -25,6 +28,13 @@ impl Span {
     #[inline]
     pub(crate) fn of(self, bytes: &[u8]) -> &[u8] {
         &bytes[self.start as usize..self.end as usize]
+    }
+
+    /// The lines of a range, with their ends.
+    pub(crate) fn lines(bytes: &[u8], range: Range<usize>) -> impl Iterator<Item = Self> {
+        let (base, mut start) = (range.start, range.start);
+        line_ends(&bytes[range])
+            .map(move |end| Self::new(std::mem::replace(&mut start, base + end), base + end))
     }
 }
 
@@ -65,4 +75,33 @@ pub(crate) enum Part {
         selector: Vec<u32>,
         arms: Vec<Draft>,
     },
+}
+
+impl Part {
+    /// A choice among only those of `arms` that some row takes.
+    pub(crate) fn choice(name: &[u8], mut selector: Vec<u32>, arms: Vec<Draft>) -> Self {
+        let mut is_used = vec![false; arms.len()];
+        selector.iter().for_each(|&arm| is_used[arm as usize] = true);
+        let used_before =
+            |count: &mut u32, &is_used: &bool| Some(std::mem::replace(count, *count + u32::from(is_used)));
+        let new_ids: Vec<u32> = is_used.iter().scan(0, used_before).collect();
+        selector.iter_mut().for_each(|arm| *arm = new_ids[*arm as usize]);
+        let arms =
+            arms.into_iter().zip(is_used).filter_map(|(arm, is_used)| is_used.then_some(arm)).collect();
+        Self::Choice { name: name.to_vec(), selector, arms }
+    }
+
+    /// Ends a field of a data row, where no delimiter does.
+    pub(crate) fn field_end() -> Self {
+        Self::Separator(Box::new(Self::Literal(Vec::new())))
+    }
+}
+
+/// At most `count` items from all over a list, in order, and unevenly so as not to fall in with any period.
+pub(crate) fn spread<T>(items: &[T], count: usize) -> impl Iterator<Item = &T> + Clone {
+    let count = count.min(items.len());
+    (0..count).map(move |index| {
+        let (start, end) = (index * items.len() / count, (index + 1) * items.len() / count);
+        &items[start + (index.wrapping_mul(0x9e37_79b9) >> 8) % (end - start)]
+    })
 }

@@ -1,11 +1,18 @@
 //! Encoder only: finding the records and columns in a stretch of input.
 
+mod array;
 mod assemble;
 mod compressed;
 mod delimited;
 mod draft;
+mod fixed;
+mod json;
+mod lines;
+#[cfg(test)]
+mod shape_tests;
 mod sniff;
 mod typing;
+mod words;
 
 use std::hash::BuildHasher;
 use std::ops::Range;
@@ -29,13 +36,19 @@ pub(crate) enum Shape {
         /// From the header line, if there is one.
         names: Vec<Vec<u8>>,
     },
+    Fixed(fixed::Fixed),
+    Json(json::Json),
+    Lines(lines::Lines),
+    Array(array::Array),
 }
 
 impl Shape {
     pub(crate) fn layout(&self) -> Layout {
         match self {
-            Self::Compressed | Self::Binary => Layout::Bytes,
-            Self::Text => Layout::Lines,
+            Self::Compressed | Self::Binary | Self::Array(_) => Layout::Bytes,
+            Self::Text | Self::Lines(_) => Layout::Lines,
+            Self::Fixed(fixed) => Layout::FixedWidth(fixed.layout.clone()),
+            Self::Json(json) => json.rows.map_or(Layout::Lines, Layout::Json),
             Self::Delimited { layout, .. } => Layout::Delimited(layout.clone()),
         }
     }
@@ -55,13 +68,23 @@ impl Shape {
             Self::Delimited { layout, field_count, names } => {
                 Some(stable_hash((layout.encoding, layout.dialect.delimiter, field_count, names)))
             }
+            Self::Fixed(fixed) => Some(stable_hash(("fixed", &fixed.layout.starts))),
+            Self::Json(json) => Some(stable_hash(("json", json))),
+            Self::Lines(lines) => {
+                lines.usual_template.as_ref().map(|template| stable_hash(("lines", template)))
+            }
+            Self::Array(array) => Some(stable_hash(("array", array.signature()))),
             _ => None,
         }
     }
 
     /// A place near `want` to end a segment: see [`Layout::cut`].
     pub(crate) fn cut(&self, bytes: &[u8], file_offset: u64, want: usize) -> Option<usize> {
-        self.layout().cut(bytes, file_offset, want)
+        match self {
+            Self::Array(array) => array.cut(bytes, file_offset, want),
+            Self::Json(json) if json.rows.is_none() => json::cut_document(bytes, want),
+            _ => self.layout().cut(bytes, file_offset, want),
+        }
     }
 }
 
@@ -83,5 +106,9 @@ pub(crate) fn split(bytes: &[u8], sources: &[Source], _level: Level) -> Option<T
     match sources.first()?.shape {
         Shape::Compressed | Shape::Binary | Shape::Text => None,
         Shape::Delimited { .. } => delimited::split(bytes, sources),
+        Shape::Fixed(first) => fixed::split(bytes, sources, first),
+        Shape::Json(first) => json::split(bytes, sources, first),
+        Shape::Lines(_) => lines::split(bytes, sources),
+        Shape::Array(first) => array::split(bytes, sources, first),
     }
 }

@@ -332,7 +332,7 @@ impl Slot {
     ) -> Result<()> {
         match &column.spelling {
             Spelling::Binary(binary) if !is_odd(value) => {
-                lines.block(*at, &binary.spell(value));
+                lines.block(*at, &binary.spell(value)?);
                 *at = at.saturating_add(binary.width());
             }
             Spelling::Numeric(numeric) if !is_odd(value) => {

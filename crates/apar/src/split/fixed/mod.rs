@@ -1,0 +1,93 @@
+//! Fixed-width and space-aligned tables.
+
+mod grid;
+
+use grid::Grid;
+
+use super::draft::{Draft, Part, Span, spread};
+use super::words::Words;
+use super::{Shape, Source};
+use crate::layout::fixed::{FixedWidth, content, fields};
+use crate::table::Table;
+
+const SNIFFED_LINES: usize = 512;
+const SAMPLE_LINES: usize = 2048;
+const MAX_LINE_BYTES: usize = 1 << 20;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Fixed {
+    pub(super) layout: FixedWidth,
+    /// Empty if there is none.
+    header_line: Vec<u8>,
+}
+
+pub(super) fn sniff(name: &[u8], head: &[u8]) -> Option<Fixed> {
+    // A mesh may start with aligned vertices, but goes on with faces.
+    if head.starts_with(b"ply") || name.ends_with(b".obj") {
+        return None;
+    }
+    let lines: Vec<&[u8]> = Span::lines(head, 0..head.len()).map(|line| line.of(head)).collect();
+    let grid = Grid::find(&spread(&lines, SNIFFED_LINES).map(|line| content(line)).collect::<Vec<_>>())?;
+    let titles = &lines[..lines.iter().position(|line| grid.is_data(content(line)))?];
+    let len = |lines: &[&[u8]]| lines.iter().map(|line| line.len() as u64).sum::<u64>();
+    // The last title is a header if it has a word for most fields.
+    let names_fields = |line: &[u8]| {
+        let named = fields(&grid.starts, line.len())
+            .filter(|field| line[field.clone()].iter().any(u8::is_ascii_alphabetic));
+        named.count() * 2 > grid.starts.len()
+    };
+    let header_line =
+        titles.last().filter(|line| names_fields(line)).map_or(Vec::new(), |line| line.to_vec());
+    let header = len(titles) - header_line.len() as u64..len(titles);
+    Some(Fixed { layout: FixedWidth { starts: grid.starts, header }, header_line })
+}
+
+/// `None` if these bytes are not the table that the start of their file promised.
+pub(super) fn split(bytes: &[u8], sources: &[Source], first: &Fixed) -> Option<Table> {
+    let (mut lines, mut starts_row) = (Vec::new(), Vec::new());
+    let mut is_one_layout = true;
+    for source in sources {
+        let Shape::Fixed(Fixed { layout, .. }) = source.shape else { return None };
+        is_one_layout &= layout.starts == first.layout.starts;
+        let mut start = source.range.start;
+        for record in layout.records(&bytes[source.range.clone()], source.file_offset) {
+            let end = source.range.start + record.end;
+            lines.push(Span::new(std::mem::replace(&mut start, end), end));
+            starts_row.push(record.is_row);
+        }
+    }
+    // A sample of the whole segment shows boundaries that the start of the file did not.
+    let grid =
+        Grid::find(&spread(&lines, SAMPLE_LINES).map(|line| content(line.of(bytes))).collect::<Vec<_>>())?;
+    if lines.len() * grid.starts.len() > bytes.len() || lines.iter().any(|line| line.len() > MAX_LINE_BYTES) {
+        return None;
+    }
+    let mut columns: Vec<Vec<Span>> =
+        (0..=grid.starts.len()).map(|_| Vec::with_capacity(lines.len())).collect();
+    let (mut line_ends, mut others, mut selector) = (Words::default(), Vec::new(), Vec::new());
+    for (line, &is_row) in lines.iter().zip(&starts_row) {
+        let (start, text) = (line.start as usize, content(line.of(bytes)));
+        let fits = is_row && grid.fits(text);
+        selector.push(u32::from(!fits));
+        if fits {
+            for (column, field) in columns.iter_mut().zip(fields(&grid.starts, text.len())) {
+                column.push(Span::new(start + field.start, start + field.end));
+            }
+            line_ends.push(&line.of(bytes)[text.len()..]);
+        } else {
+            others.push(*line);
+        }
+    }
+
+    let has_fields = is_one_layout && grid.starts == first.layout.starts;
+    let header = content(&first.header_line);
+    let mut parts = Vec::new();
+    for (spans, name) in columns.into_iter().zip(fields(&grid.starts, header.len())) {
+        parts.push(Part::Field { name: header[name].trim_ascii().to_vec(), spans });
+        parts.extend(has_fields.then(Part::field_end));
+    }
+    parts.push(line_ends.into_part(b"line end"));
+    let arms = vec![Draft { parts }, Draft { parts: vec![Part::Field { name: Vec::new(), spans: others }] }];
+    let record_ends = lines.iter().map(|line| line.end).collect();
+    Draft { parts: vec![Part::choice(b"line", selector, arms)] }.into_table(bytes, record_ends, starts_row)
+}

@@ -1,0 +1,72 @@
+//! Logs, meshes and other text whose lines follow a few templates.
+
+mod prefix;
+mod templates;
+
+use prefix::{Prefix, has_time};
+use templates::Templates;
+
+use super::Source;
+use super::draft::{Draft, Part, Span, spread};
+use crate::table::Table;
+
+const MIN_LINES: usize = 16;
+const SNIFFED_LINES: usize = 128;
+const SAMPLE_LINES: usize = 512;
+const MAX_LINE_BYTES: usize = 1 << 20;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Lines {
+    /// The commonest template, if most lines have it. Files with the same one can share a segment.
+    pub(super) usual_template: Option<Vec<u8>>,
+}
+
+pub(super) fn sniff(head: &[u8]) -> Option<Lines> {
+    let lines: Vec<Span> = Span::lines(head, 0..head.len()).collect();
+    let sample: Vec<Span> = spread(&lines, SNIFFED_LINES).copied().collect();
+    if sample.len() < MIN_LINES {
+        return None;
+    }
+    let timed = sample.iter().filter(|line| has_time(line.of(head))).count();
+    if timed >= MIN_LINES && timed * 4 >= sample.len() {
+        return Some(Lines { usual_template: None });
+    }
+    let total: usize = sample.iter().map(|line| line.len()).sum();
+    let templates = Templates::find(head, &sample, true);
+    let (_, usual) = templates.coverage(sample.len() / 2);
+    (templates.coverage(4).0 * 2 >= total)
+        .then(|| Lines { usual_template: (!usual.is_empty()).then_some(usual) })
+}
+
+pub(super) fn split(bytes: &[u8], sources: &[Source]) -> Option<Table> {
+    let lines: Vec<Span> =
+        sources.iter().flat_map(|source| Span::lines(bytes, source.range.clone())).collect();
+    if lines.is_empty() || lines.iter().any(|line| line.len() > MAX_LINE_BYTES) {
+        return None;
+    }
+    let sample: Vec<Span> = spread(&lines, SAMPLE_LINES).copied().collect();
+    // In lines of numbers the first is no more shared than the rest.
+    let is_numeric = sample.iter().filter(|line| is_numeric(line.of(bytes))).count() * 2 > sample.len();
+    let part = match (!is_numeric).then(|| Prefix::find(bytes, &sample)).flatten() {
+        Some(prefix) => {
+            let (parts, lacks_prefix) = prefix.split(bytes, &lines);
+            let others: Vec<Span> =
+                lines.iter().zip(&lacks_prefix).filter(|line| *line.1).map(|line| *line.0).collect();
+            let others =
+                Draft { parts: vec![Templates::find(bytes, &others, false).into_part(b"other line")] };
+            Part::choice(
+                b"line",
+                lacks_prefix.into_iter().map(u32::from).collect(),
+                vec![Draft { parts }, others],
+            )
+        }
+        None => Templates::find(bytes, &lines, is_numeric).into_part(b"line"),
+    };
+    Draft { parts: vec![part] }.into_table(bytes, lines.iter().map(|line| line.end).collect(), Vec::new())
+}
+
+/// Whether a line holds only numbers, after any keyword that starts it.
+fn is_numeric(line: &[u8]) -> bool {
+    let mut rest = line.iter().skip_while(|byte| byte.is_ascii_alphabetic());
+    rest.all(|byte| byte.is_ascii_digit() || b" \t\r\n.,/+-eE".contains(byte))
+}
