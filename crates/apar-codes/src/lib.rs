@@ -1,5 +1,6 @@
 //! Static coding methods as pure functions: counts in; lengths, partitions, clusters and alphabets out.
 
+pub mod alphabet;
 pub mod cluster;
 mod entropy;
 mod error;

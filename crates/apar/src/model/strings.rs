@@ -1,27 +1,20 @@
 //! A solid list of byte strings: a dictionary's words, or a template's literals and names.
 
 use super::Strings;
-use super::text::{join, split};
+pub(crate) use super::text::estimate as estimate_strings;
+use super::text::{read_list_at, write_list_at};
 use crate::error::Result;
 use crate::level::Level;
 use crate::stream::{BitReader, BitWriter};
 
-const MAX_STRINGS: usize = 1 << 24;
-const MAX_LIST_BYTES: usize = 1 << 28;
+pub(crate) const MAX_STRINGS: usize = 1 << 24;
+pub(crate) const MAX_LIST_BYTES: usize = 1 << 26;
 
-pub(crate) fn write_strings(out: &mut BitWriter, strings: &Strings, _level: Level) {
-    out.count(strings.len());
-    out.blob(&join(strings.iter()));
+/// Writes at most [`MAX_STRINGS`] strings, of at most [`MAX_LIST_BYTES`] together.
+pub(crate) fn write_strings(writer: &mut BitWriter, strings: &Strings, level: Level) {
+    write_list_at(writer, strings, level, 0);
 }
 
-pub(crate) fn read_strings(input: &mut BitReader) -> Result<Strings> {
-    let count = input.count("the number of strings in a list", MAX_STRINGS)?;
-    let mut strings = Strings::default();
-    split(input.blob()?, count, MAX_LIST_BYTES, &mut strings)?;
-    Ok(strings)
-}
-
-/// Roughly the bytes that [`write_strings`] needs, at a small part of its cost.
-pub(crate) fn estimate_strings(strings: &Strings) -> usize {
-    (strings.bytes.len() + strings.len()) / 2
+pub(crate) fn read_strings(reader: &mut BitReader) -> Result<Strings> {
+    read_list_at(reader, MAX_STRINGS, MAX_LIST_BYTES, 0)
 }

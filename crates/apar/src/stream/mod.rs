@@ -8,6 +8,7 @@ mod offsets;
 mod runs;
 mod symbols;
 mod tables;
+mod text;
 
 pub(crate) use bits::{BitReader, BitWriter, bit_length, number_bits, unzigzag, zigzag};
 pub(crate) use code::{Code, MAX_SYMBOLS, Word};
@@ -17,6 +18,7 @@ pub(crate) use offsets::{MAX_CELL_WIDTH, OffsetCode, OffsetDecoder};
 pub(crate) use runs::{ENDLESS_RUN, MAX_RUN, RUN_CLASSES, classify_run};
 pub(crate) use symbols::{ClusterCode, Runs, SymbolDecoder};
 pub(crate) use tables::{DecodeTables, TableRef};
+pub(crate) use text::TextDecoder;
 
 /// Settings under which a property test tries the same cases on every run.
 #[cfg(test)]

@@ -1,90 +1,69 @@
-//! Free text: columns of strings, and whole files.
+//! The text model: learned strings, each coded given the cluster of the one before. It codes whole files,
+//! the pages of a free-text column, and lists of strings.
 
-use super::Strings;
-use crate::error::{Error, Result};
+mod block;
+mod column;
+mod effort;
+mod escapes;
+mod fit;
+mod header;
+mod joined;
+mod list;
+mod pack;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod train;
+
+pub(crate) use column::TextColumn;
+pub(super) use list::{read_list_at, write_list_at};
+pub(crate) use survey::estimate;
+
+use crate::error::{Result, within_limit};
 use crate::level::Level;
-use crate::stream::{BitReader, BitWriter};
+use crate::stream::TextDecoder;
+use effort::Effort;
+use header::Header;
 
-pub(super) fn join<'a>(values: impl Iterator<Item = &'a [u8]> + Clone) -> Vec<u8> {
-    let mut out = BitWriter::new();
-    values.clone().for_each(|value| out.count(value.len()));
-    values.for_each(|value| out.bytes(value));
-    zstd::bulk::compress(&out.finish(), 3).expect("zstd compresses any bytes")
-}
-
-pub(super) fn split(stream: &[u8], count: usize, max_bytes: usize, out: &mut Strings) -> Result<()> {
-    let bytes = zstd::bulk::decompress(stream, max_bytes + 8 * count)
-        .map_err(|error| Error::corrupt(error.to_string()))?;
-    let mut input = BitReader::new(&bytes);
-    let lengths =
-        (0..count).map(|_| input.count("a string's length", max_bytes)).collect::<Result<Vec<_>>>()?;
-    out.clear();
-    for len in lengths {
-        out.push(input.bytes(len)?);
-    }
-    Ok(())
-}
-
-/// The model that the pages of a free-text column share.
-#[derive(Debug)]
-pub(crate) struct TextColumn {}
-
-impl TextColumn {
-    /// The model, and a stream for each page. `page_ends` counts values.
-    pub(crate) fn encode(values: &Strings, page_ends: &[usize], _level: Level) -> (Vec<u8>, Vec<Vec<u8>>) {
-        let starts = std::iter::once(&0).chain(page_ends);
-        let page = |(&start, &end)| join((start..end).map(|index| values.get(index).unwrap_or_default()));
-        (Vec::new(), starts.zip(page_ends).map(page).collect())
-    }
-
-    pub(crate) fn read(_model: &[u8]) -> Result<Self> {
-        Ok(Self {})
-    }
-
-    /// The bytes of memory that the model holds.
-    pub(crate) fn memory(&self) -> usize {
-        0
-    }
-
-    /// Replaces each list by the given number of values from its stream, of at most `max_bytes` together.
-    pub(crate) fn decode(&self, pages: &mut [(&[u8], usize, &mut Strings)], max_bytes: usize) -> Result<()> {
-        pages.iter_mut().try_for_each(|(stream, count, out)| split(stream, *count, max_bytes, out))
-    }
-}
+/// The most bytes in a page of a text segment.
+pub(crate) const MAX_TEXT_PAGE: usize = 1 << 16;
 
 /// The model that the pages of a text segment share.
 #[derive(Debug)]
-pub(crate) struct TextModel {}
+pub(crate) struct TextModel {
+    decoder: TextDecoder,
+}
 
 impl TextModel {
-    /// The model, and a stream for each page. `page_ends` counts bytes.
-    pub(crate) fn encode(bytes: &[u8], page_ends: &[usize], _level: Level) -> (Vec<u8>, Vec<Vec<u8>>) {
+    /// The model, and a stream for each page. `page_ends` counts bytes, at most [`MAX_TEXT_PAGE`] apart.
+    pub(crate) fn encode(bytes: &[u8], page_ends: &[usize], level: Level) -> (Vec<u8>, Vec<Vec<u8>>) {
         let starts = std::iter::once(&0).chain(page_ends);
-        (
-            Vec::new(),
-            starts.zip(page_ends).map(|(&start, &end)| join([&bytes[start..end]].into_iter())).collect(),
-        )
+        let pages: Vec<&[u8]> = starts.zip(page_ends).map(|(&start, &end)| &bytes[start..end]).collect();
+        train::train(&pages, None, &Effort::new(level, bytes.len(), 0))
     }
 
-    pub(crate) fn read(_model: &[u8]) -> Result<Self> {
-        Ok(Self {})
+    pub(crate) fn read(model: &[u8]) -> Result<Self> {
+        Ok(Self { decoder: Header::read(model, 0)?.decoder() })
     }
 
     /// The bytes of memory that the model holds.
     pub(crate) fn memory(&self) -> usize {
-        0
+        self.decoder.memory()
     }
 
     /// Appends pages, each given as its stream and raw length. Four at a time are fastest.
     pub(crate) fn decode(&self, pages: &[(&[u8], usize)], out: &mut Vec<u8>) -> Result<()> {
+        let checked =
+            |&(_, raw_len): &(_, usize)| within_limit("a text page's length", raw_len as u64, MAX_TEXT_PAGE);
+        let start = out.len();
+        out.resize(start + pages.iter().map(checked).sum::<Result<usize>>()?, 0);
+        let mut rest = &mut out[start..];
+        let mut lanes = Vec::with_capacity(pages.len());
         for &(stream, raw_len) in pages {
-            let mut page = Strings::default();
-            split(stream, 1, raw_len, &mut page)?;
-            if page.bytes.len() != raw_len {
-                return Err(Error::corrupt("a text page has the wrong length"));
-            }
-            out.extend_from_slice(&page.bytes);
+            let page;
+            (page, rest) = rest.split_at_mut(raw_len);
+            lanes.push((stream, page));
         }
-        Ok(())
+        self.decoder.decode(lanes).inspect_err(|_| out.truncate(start))
     }
 }
