@@ -5,6 +5,8 @@ mod encoding;
 pub(crate) mod fixed;
 pub(crate) mod json;
 mod scan;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 

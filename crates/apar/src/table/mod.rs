@@ -5,7 +5,10 @@ mod decimal;
 mod header;
 mod numeric;
 mod program;
+mod quick;
 mod render;
+#[cfg(test)]
+pub(crate) mod tests;
 mod time;
 
 use std::ops::Range;

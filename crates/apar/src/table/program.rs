@@ -7,7 +7,8 @@ use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::{Column, ColumnId, KindId, Piece, Spelling, Template};
+use super::quick::{Day, DigitRow, WINDOW, is_quick, spell_decimal};
+use super::{Column, ColumnId, KindId, Notation, Numeric, Piece, Spelling, Template};
 use crate::error::{Error, Result};
 use crate::model::{Strings, Values, is_odd, odd_index, odd_value};
 
@@ -193,6 +194,14 @@ fn too_short(column: ColumnId) -> Error {
     Error::corrupt(format!("column {column} has too few values"))
 }
 
+/// A slot's share of a tile.
+struct Rows<'a> {
+    column: &'a Column,
+    values: &'a [i64],
+    styles: Option<&'a [i64]>,
+    positions: &'a mut [usize],
+}
+
 impl Slot {
     /// Appends the values from row `first` on, one at each of `positions`.
     pub(super) fn spell(
@@ -217,10 +226,11 @@ impl Slot {
         }
         let values = numbers(page, self.column, rows.clone())?;
         let styles = column.spelling.style_column().map(|styles| numbers(page, styles, rows)).transpose()?;
+        let rows = Rows { column, values, styles, positions };
         match self.cells(column, values.len()) {
-            Some(Cells::Narrow(cells)) => self.spell_from(cells, column, values, styles, positions, lines),
-            Some(Cells::Wide(cells)) => self.spell_from(cells, column, values, styles, positions, lines),
-            None => self.spell_each(column, values, styles, positions, lines),
+            Some(Cells::Narrow(cells)) => self.spell_from(cells, rows, lines),
+            Some(Cells::Wide(cells)) => self.spell_from(cells, rows, lines),
+            None => self.spell_each(rows, lines),
         }
     }
 
@@ -265,10 +275,7 @@ impl Slot {
     fn spell_from<const N: usize>(
         &self,
         cells: &[[u8; N]],
-        column: &Column,
-        values: &[i64],
-        styles: Option<&[i64]>,
-        positions: &mut [usize],
+        Rows { column, values, styles, positions }: Rows,
         lines: &mut Lines,
     ) -> Result<()> {
         let words = column.words.len();
@@ -307,16 +314,53 @@ impl Slot {
         Ok(())
     }
 
-    fn spell_each(
+    fn spell_each(&self, rows: Rows, lines: &mut Lines) -> Result<()> {
+        let Spelling::Numeric(numeric) = &rows.column.spelling else {
+            return self.spell_with(rows, lines, |_, _, _| None);
+        };
+        let &Numeric { step, scale, .. } = numeric;
+        match &numeric.notation {
+            Notation::Decimal { mapping, styles } if styles.iter().all(is_quick) => {
+                let mut row = DigitRow::new();
+                self.spell_with(rows, lines, |value, style, out| {
+                    spell_decimal(
+                        styles.get(style)?,
+                        mapping.decimal(value.checked_mul(step)?, scale)?,
+                        &mut row,
+                        out,
+                    )
+                })
+            }
+            Notation::Time { patterns } => {
+                let mut days: Vec<_> =
+                    patterns.iter().map(|pattern| Day::new(pattern, scale as usize)).collect();
+                self.spell_with(rows, lines, |value, style, out| {
+                    days.get_mut(style)?.as_mut()?.spell(value.checked_mul(step)?, out)
+                })
+            }
+            Notation::Decimal { .. } => self.spell_with(rows, lines, |_, _, _| None),
+        }
+    }
+
+    /// Spells each number with `quick`, or in the plain way where that gives no length.
+    #[inline(always)]
+    fn spell_with(
         &self,
-        column: &Column,
-        values: &[i64],
-        styles: Option<&[i64]>,
-        positions: &mut [usize],
+        Rows { column, values, styles, positions }: Rows,
         lines: &mut Lines,
+        mut quick: impl FnMut(i64, usize, &mut [u8; WINDOW]) -> Option<usize>,
     ) -> Result<()> {
         for (row, (&value, at)) in values.iter().zip(positions).enumerate() {
-            self.spell_one(column, value, styles.map_or(0, |styles| styles[row]), at, lines)?;
+            let style = styles.map_or(0, |styles| styles[row]);
+            if !is_odd(value)
+                && let Some(window) = lines.bytes.get_mut(*at..).and_then(|rest| rest.first_chunk_mut())
+                && let Some(len) = quick(value, style_index(style), window)
+            {
+                *at += len;
+                lines.padded(at, &self.tail);
+            } else {
+                self.spell_one(column, value, style, at, lines)?;
+            }
         }
         Ok(())
     }

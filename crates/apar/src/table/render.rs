@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::program::{Lines, OVERRUN, Op, Program, numbers};
+use super::quick::WINDOW;
 use super::{KindId, Template};
 use crate::error::{Error, Result};
 use crate::layout::Encoding;
@@ -102,8 +103,8 @@ impl Renderer {
         while !rows.is_empty() {
             let count = tile_rows(stride).min(rows.len()).min(most_rows);
             most_rows = MOST_TILE_ROWS;
-            if lines.len() < count * stride {
-                lines.resize(count * stride, 0);
+            if lines.len() < count * stride + WINDOW {
+                lines.resize(count * stride + WINDOW, 0);
             }
             positions.clear();
             positions.extend((0..count).map(|line| line * stride));

@@ -133,6 +133,18 @@ impl Pattern {
 
     /// Appends the time that is `ticks * 10^-scale` seconds after 1970, if its year is from 0 to 9999.
     pub(crate) fn spell(&self, ticks: i64, scale: usize, out: &mut Vec<u8>) -> Option<()> {
+        self.spell_noting(ticks, scale, out, |_, _| {})
+    }
+
+    /// Like [`Self::spell`], and tells `note` where in `out` each token starts.
+    #[inline]
+    pub(super) fn spell_noting(
+        &self,
+        ticks: i64,
+        scale: usize,
+        out: &mut Vec<u8>,
+        mut note: impl FnMut(Token, usize),
+    ) -> Option<()> {
         let per_second = POWERS_OF_TEN[scale] as i64;
         let seconds = ticks.div_euclid(per_second);
         let nanoseconds = ticks.rem_euclid(per_second) as u64 * POWERS_OF_TEN[9 - scale];
@@ -143,6 +155,7 @@ impl Pattern {
         }
         let hour = of_day / 3600;
         for &token in &self.tokens {
+            note(token, out.len());
             match token {
                 Token::Byte(byte) => out.push(byte),
                 Token::Year => out.extend_from_slice([pair(year / 100), pair(year % 100)].as_flattened()),
@@ -192,7 +205,7 @@ fn number_token(letter: u8, pad: Pad) -> Option<Token> {
     named(&UNIT_LETTERS, letter).map(|unit| Token::Number(unit, pad))
 }
 
-fn pair(value: i64) -> [u8; 2] {
+pub(super) fn pair(value: i64) -> [u8; 2] {
     [b'0' + value as u8 / 10, b'0' + value as u8 % 10]
 }
 

@@ -4,6 +4,8 @@ mod header;
 mod rows;
 mod sniff;
 mod tables;
+#[cfg(test)]
+mod tests;
 
 use rayon::prelude::*;
 use rows::Rows;

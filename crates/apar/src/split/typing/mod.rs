@@ -7,6 +7,8 @@ mod numeric;
 mod pattern;
 mod skeleton;
 mod style;
+#[cfg(test)]
+mod tests;
 mod time;
 mod words;
 

@@ -18,7 +18,7 @@ const LEAP_YEAR: i64 = 1972;
 #[derive(Clone, Copy)]
 pub(super) struct Moment {
     pub(super) seconds: i64,
-    nanoseconds: u32,
+    pub(super) nanoseconds: u32,
 }
 
 pub(super) fn read_times(bytes: &[u8], items: &[Span], sample: &[&[u8]]) -> Option<Numbers> {
