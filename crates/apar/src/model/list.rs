@@ -173,15 +173,26 @@ pub(crate) fn read_list(reader: &mut BitReader, len: usize) -> Result<Vec<u64>> 
     Ok(values)
 }
 
+/// Signed values as they are and as differences, each with its size in bits.
+fn signed_forms(values: &[i64]) -> [(Vec<u64>, u64); 2] {
+    let before = std::iter::once(&0).chain(values);
+    let steps = values.iter().zip(before).map(|(value, &last)| zigzag(value.wrapping_sub(last))).collect();
+    [values.iter().map(|&value| zigzag(value)).collect(), steps].map(|list: Vec<u64>| {
+        let bits = list_bits(&list);
+        (list, bits)
+    })
+}
+
+pub(crate) fn signed_list_bits(values: &[i64]) -> u64 {
+    let [(_, plain_bits), (_, step_bits)] = signed_forms(values);
+    1 + plain_bits.min(step_bits)
+}
+
 /// Writes signed values as a list, of themselves or of their differences, whichever is smaller.
 pub(crate) fn write_signed_list(writer: &mut BitWriter, values: &[i64]) {
-    let plain: Vec<u64> = values.iter().map(|&value| zigzag(value)).collect();
-    let before = std::iter::once(&0).chain(values);
-    let steps: Vec<u64> =
-        values.iter().zip(before).map(|(value, &last)| zigzag(value.wrapping_sub(last))).collect();
-    let as_steps = list_bits(&steps) < list_bits(&plain);
-    writer.flag(as_steps);
-    write_list(writer, if as_steps { &steps } else { &plain });
+    let [(plain, plain_bits), (steps, step_bits)] = signed_forms(values);
+    writer.flag(step_bits < plain_bits);
+    write_list(writer, if step_bits < plain_bits { &steps } else { &plain });
 }
 
 pub(crate) fn read_signed_list(reader: &mut BitReader, len: usize) -> Result<Vec<i64>> {

@@ -70,17 +70,21 @@ impl Sum {
         totals.clear();
         totals.resize(rows, 0);
         for addend in self.addends.iter().filter(|addend| Some(addend.column) != own) {
-            let pairs = totals[addend.lag.min(rows)..].iter_mut().zip(page.numbers(addend.column));
-            accelerated(
-                #[inline(always)]
-                || match addend.weight {
-                    1 => pairs.for_each(|(total, &value)| *total = total.wrapping_add(operand(value))),
-                    -1 => pairs.for_each(|(total, &value)| *total = total.wrapping_sub(operand(value))),
-                    weight => pairs.for_each(|(total, &value)| {
-                        *total = total.wrapping_add(operand(value).wrapping_mul(weight))
-                    }),
-                },
-            );
+            add_weighted(&mut totals[addend.lag.min(rows)..], page.numbers(addend.column), addend.weight);
         }
     }
+}
+
+/// Adds `weight` times each value's operand to its total.
+pub(crate) fn add_weighted(totals: &mut [i64], values: &[i64], weight: i64) {
+    let pairs = totals.iter_mut().zip(values);
+    accelerated(
+        #[inline(always)]
+        || match weight {
+            1 => pairs.for_each(|(total, &value)| *total = total.wrapping_add(operand(value))),
+            -1 => pairs.for_each(|(total, &value)| *total = total.wrapping_sub(operand(value))),
+            _ => pairs
+                .for_each(|(total, &value)| *total = total.wrapping_add(operand(value).wrapping_mul(weight))),
+        },
+    );
 }

@@ -34,7 +34,7 @@ impl Effort {
             terms: 3,
             shortlist: 8,
             predictions: 2,
-            step_bits: 0.012,
+            step_bits: 0.03,
             cell_candidates: 128,
             greedy_values: 0,
             clusters: 48,

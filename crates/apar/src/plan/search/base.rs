@@ -1,21 +1,24 @@
 //! A transform of a column, priced before any context is added.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::Kind;
 use super::feature::{COARSE_CLASSES, Feature};
 use super::price::{Symbols, log2, rough_bits};
 use super::profile::{Nature, Profile};
+use super::sample::Sampled;
 use crate::model::context::Source;
 use crate::model::guesses::{Guesses, REPEAT};
 use crate::model::is_odd;
-use crate::model::list::write_signed_list;
+use crate::model::list::signed_list_bits;
 use crate::model::numbers::Transform;
 use crate::model::prediction::Prediction;
 use crate::model::sum::Sum;
-use crate::plan::distinct::{Tally, to_ranks};
-use crate::stream::{BitWriter, number_bits, zigzag};
+use crate::plan::distinct::Tally;
+use crate::stream::{number_bits, zigzag};
+
+/// The sampled rows on which sums are sifted.
+const SIFT_ROWS: usize = 768;
 
 pub(super) struct Base {
     pub(super) transform: Transform,
@@ -39,40 +42,20 @@ pub(super) fn sum_bits(sum: &Sum, kind: &Kind) -> f64 {
 }
 
 /// A column as its values, or as their ranks.
+#[derive(Clone, Copy)]
 pub(super) struct Domain<'a> {
-    column: usize,
-    is_categorical: bool,
+    target: &'a Profile<'a>,
     ranks: &'a [i64],
-    pub(super) values: Cow<'a, [i64]>,
-    now: Cow<'a, [i64]>,
+    pub(super) values: &'a Sampled<'a>,
 }
 
 impl<'a> Domain<'a> {
-    pub(super) fn of_values(profile: &'a Profile) -> Self {
-        let is_categorical = profile.nature != Nature::Quantity;
-        Self {
-            column: profile.column,
-            is_categorical,
-            ranks: &[],
-            values: profile.values.into(),
-            now: (&profile.now).into(),
-        }
+    pub(super) fn of_values(target: &'a Profile) -> Self {
+        Self { target, ranks: &[], values: &target.values }
     }
 
-    pub(super) fn of_ranks(profile: &'a Profile, kind: &Kind) -> Option<Self> {
-        if profile.ranks.is_empty() {
-            return None;
-        }
-        let mut values = profile.values.to_vec();
-        to_ranks(&mut values, &profile.ranks);
-        let now = kind.sample.gather(&values, 0).into();
-        Some(Self {
-            column: profile.column,
-            is_categorical: false,
-            ranks: &profile.ranks,
-            values: values.into(),
-            now,
-        })
+    pub(super) fn of_ranks(target: &'a Profile) -> Option<Self> {
+        target.ranks.as_ref().map(|(ranks, values)| Self { target, ranks, values })
     }
 
     pub(super) fn is_ranked(&self) -> bool {
@@ -80,72 +63,87 @@ impl<'a> Domain<'a> {
     }
 
     pub(super) fn unchanged(&self, kind: &Kind) -> Base {
-        self.base(Prediction::None, Guesses::default(), &self.now, 0.0, kind)
+        let tally = self.is_ranked().then(|| Tally::new(&self.values.now));
+        let tally = tally.as_ref().unwrap_or(&self.target.tally);
+        self.base(Transform::default(), tally, || self.values.before.clone(), 0.0, kind)
+    }
+
+    /// The residuals `back` rows before each sampled row.
+    fn residuals(&self, sum: &Sum, back: usize, kind: &Kind) -> Vec<i64> {
+        let mut residuals = kind.evaluate(sum, back, Some((self.target.column, self.values)));
+        for (residual, &value) in residuals.iter_mut().zip(self.values.at(back, kind.sample).iter()) {
+            *residual = if is_odd(value) { value } else { value.wrapping_sub(*residual) };
+        }
+        residuals
     }
 
     /// Prices in full the `count` sums that look best, if they look better than `to_beat` bits.
     pub(super) fn best_sums(&self, sums: Vec<Sum>, count: usize, to_beat: f64, kind: &Kind) -> Vec<Base> {
-        let rows = kind.sample.total_rows();
         let sift = |sum: Sum| {
-            let mut residuals =
-                kind.sample.evaluate(&sum, kind.rows.columns, Some((self.column, &self.values)));
-            for (residual, &value) in residuals.iter_mut().zip(self.now.iter()) {
-                *residual = if is_odd(value) { value } else { value.wrapping_sub(*residual) };
-            }
-            (rough_bits(&residuals) * rows + sum_bits(&sum, kind), sum, residuals)
+            let residuals = self.residuals(&sum, 0, kind);
+            let some: Vec<i64> =
+                residuals.iter().copied().step_by(residuals.len().div_ceil(SIFT_ROWS)).collect();
+            (rough_bits(&some) * kind.sample.total_rows() + sum_bits(&sum, kind), sum, residuals)
         };
         let mut sifted: Vec<_> = sums.into_iter().map(sift).filter(|&(bits, ..)| bits < to_beat).collect();
         sifted.sort_by(|a, b| a.0.total_cmp(&b.0));
         let price = |(_, sum, residuals): (f64, Sum, Vec<i64>)| {
-            let bits = sum_bits(&sum, kind);
-            self.base(Prediction::Sum(sum), Guesses::default(), &residuals, bits, kind)
+            let transform = Transform { prediction: Prediction::Sum(sum.clone()), ..Transform::default() };
+            self.base(
+                transform,
+                &Tally::new(&residuals),
+                || self.residuals(&sum, 1, kind),
+                sum_bits(&sum, kind),
+                kind,
+            )
         };
         sifted.into_iter().take(count).map(price).collect()
     }
 
     pub(super) fn guessed(&self, guesses: Guesses, kind: &Kind) -> Base {
-        let mut bits = kind.step_bits();
-        let codes = if guesses.fresh || guesses.lookup.is_some() {
-            let mut codes = self.values.to_vec();
-            kind.rows.to_codes(self.column, &Prediction::None, &guesses, &mut codes);
-            kind.sample.gather(&codes, 0)
+        let Sampled { all, now, before } = self.values;
+        let (now, before) = if guesses.fresh || guesses.lookup.is_some() {
+            let mut codes = all.to_vec();
+            kind.rows.to_codes(self.target.column, &Prediction::None, &guesses, &mut codes);
+            (kind.sample.gather(&codes, 0), kind.sample.gather(&codes, 1))
         } else {
-            let before = kind.sample.gather(&self.values, 1);
-            self.now
-                .iter()
-                .zip(before)
-                .map(|(&now, before)| if now == before { REPEAT } else { now })
-                .collect()
+            let name = |now: &[i64], before: &[i64]| {
+                now.iter()
+                    .zip(before)
+                    .map(|(&now, &before)| if now == before { REPEAT } else { now })
+                    .collect()
+            };
+            (name(now, before), name(before, &self.values.at(2, kind.sample)))
         };
-        if let Some(lookup) = &guesses.lookup {
-            let mut table = BitWriter::new();
-            write_signed_list(&mut table, &lookup.table);
-            bits += kind.step_bits() + 50.0 + table.bit_len() as f64;
-        }
-        self.base(Prediction::None, guesses, &codes, bits, kind)
+        let lookup_bits = guesses
+            .lookup
+            .as_ref()
+            .map(|lookup| kind.step_bits() + 50.0 + signed_list_bits(&lookup.table) as f64);
+        let bits = kind.step_bits() + lookup_bits.unwrap_or(0.0);
+        self.base(Transform { guesses, ..Transform::default() }, &Tally::new(&now), || before, bits, kind)
     }
 
-    fn base(&self, prediction: Prediction, guesses: Guesses, codes: &[i64], bits: f64, kind: &Kind) -> Base {
-        let tally = Tally::new(codes);
-        let symbols =
-            Symbols::new(&tally, self.is_categorical && prediction == Prediction::None, kind.sample.scale);
-        let previous =
-            if kind.effort.terms > 0 { previous_cell_features(tally, symbols.by_value) } else { Vec::new() };
-        let gap_bits = |pair: &[i64]| f64::from(log2(pair[1].abs_diff(pair[0]) as f32)) + 2.0;
+    fn base(
+        &self,
+        transform: Transform,
+        codes: &Tally,
+        before: impl FnOnce() -> Vec<i64>,
+        bits: f64,
+        kind: &Kind,
+    ) -> Base {
+        let is_categorical =
+            self.target.nature != Nature::Quantity && transform.prediction == Prediction::None;
+        let symbols = Symbols::new(codes, is_categorical, kind.sample.scale);
+        let mut previous = Vec::new();
+        if kind.effort.terms > 0 && symbols.symbol_bits > 4.0 * kind.step_bits() {
+            let every_value = symbols.by_value.then(|| codes.values[1..].to_vec());
+            let boundaries = std::iter::once(codes.quantiles(COARSE_CLASSES)).chain(every_value);
+            previous = Feature::family(&Source::PreviousCell, &Tally::new(&before()), boundaries);
+        }
+        let gap_bits = |pair: &[i64]| f64::from(log2(pair[1].abs_diff(pair[0]) as f32)) + 1.5;
         let rank_bits = self.ranks.windows(2).map(gap_bits).sum::<f64>()
             + if self.is_ranked() { kind.step_bits() } else { 0.0 };
-        let transform = Transform { ranks: self.ranks.to_vec(), prediction, guesses };
+        let transform = Transform { ranks: self.ranks.to_vec(), ..transform };
         Base { transform, fixed_bits: symbols.fixed_bits + rank_bits + bits, symbols, previous }
     }
-}
-
-/// The sampled row before stands in for the row before, which it is but at the start of each run.
-fn previous_cell_features(mut tally: Tally, by_value: bool) -> Vec<Arc<Feature>> {
-    tally.places.rotate_right(1);
-    let every_value = by_value.then(|| tally.values[1..].to_vec());
-    Feature::family(
-        &Source::PreviousCell,
-        &tally,
-        std::iter::once(tally.quantiles(COARSE_CLASSES)).chain(every_value),
-    )
 }

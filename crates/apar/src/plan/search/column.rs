@@ -81,10 +81,8 @@ fn cheapest(plans: impl IntoIterator<Item = Plan>) -> Option<Plan> {
 pub(super) struct Search<'a> {
     pub(super) target: &'a Profile<'a>,
     pub(super) plan: Plan,
-    /// Cheaper plans that need other columns, the cheapest last.
+    /// Cheaper plans that need other columns, the cheapest first.
     pub(super) moves: Vec<Plan>,
-    /// Whether `moves` must be worked out again, as the plan or the columns that it may use have changed.
-    pub(super) is_stale: bool,
     /// The plain values or their ranks, which contexts may suit better than the best own transform.
     plain: Plan,
     values: Domain<'a>,
@@ -92,15 +90,15 @@ pub(super) struct Search<'a> {
     past: Option<Past>,
     /// The terms that helped most alone.
     shortlist: Vec<Arc<Feature>>,
-    /// The base that the shortlist was made for, and the number of neighbours then.
-    listed_for: Option<(Arc<Base>, usize)>,
+    /// The base that the shortlist was made for.
+    listed_for: Option<Arc<Base>>,
     has_moved: bool,
 }
 
 impl<'a> Search<'a> {
     /// Finds the best plan that uses no other column.
     pub(super) fn new(target: &'a Profile, kind: &Kind) -> Self {
-        let (values, ranks) = (Domain::of_values(target), Domain::of_ranks(target, kind));
+        let (values, ranks) = (Domain::of_values(target), Domain::of_ranks(target));
         let mut plain = Plan::new(values.unchanged(kind));
         let (mut plans, mut past) = (Vec::new(), None);
         for domain in std::iter::once(&values).chain(&ranks).filter(|_| target.tally.values.len() > 1) {
@@ -110,9 +108,9 @@ impl<'a> Search<'a> {
             let sums = vec![sums::previous_value(target.column), sums::second_difference(target.column)];
             let mut bases = domain.best_sums(sums, 1, plain.bits * 1.1, kind);
             if !domain.is_ranked() && kind.effort.neighbours > 0 {
-                let own = Past::new(target, &kind.sample, !bases.is_empty());
+                let own = Past::new(target, kind.sample, !bases.is_empty());
                 let to_beat = bases.iter().map(Base::bits).fold(plain.bits, f64::min);
-                bases.extend(domain.best_sums(own.sums(target, &kind.sample), 1, to_beat * 1.05, kind));
+                bases.extend(domain.best_sums(own.sums(target, kind.sample), 1, to_beat * 1.05, kind));
                 past = (!bases.is_empty()).then_some(own);
             }
             bases.extend(own_guesses(target).into_iter().map(|guesses| domain.guessed(guesses, kind)));
@@ -128,7 +126,7 @@ impl<'a> Search<'a> {
             target,
             plan,
             moves,
-            is_stale: true,
+
             plain,
             values,
             ranks,
@@ -141,7 +139,6 @@ impl<'a> Search<'a> {
 
     /// Works out the moves that use only `neighbours`.
     pub(super) fn find_moves(&mut self, neighbours: &[&Profile], kind: &Kind) {
-        self.is_stale = false;
         let margin = 0.004 * self.plan.bits;
         let own = self.target.column;
         let is_allowed = |parent: &usize| neighbours.iter().any(|neighbour| neighbour.column == *parent);
@@ -151,8 +148,7 @@ impl<'a> Search<'a> {
             return self.moves.clear();
         }
         let estimates = self.estimates(neighbours, kind);
-        let is_new_base =
-            self.listed_for.as_ref().is_none_or(|(base, _)| !Arc::ptr_eq(base, &self.plan.base));
+        let is_new_base = self.listed_for.as_ref().is_none_or(|base| !Arc::ptr_eq(base, &self.plan.base));
         if self.listed_for.is_none() {
             self.add_lookups(neighbours, kind);
         }
@@ -170,13 +166,13 @@ impl<'a> Search<'a> {
                 self.moves.extend(plan.extended(&features, kind));
             }
         }
-        self.listed_for = Some((self.plan.base.clone(), neighbours.len()));
+        self.listed_for = Some(self.plan.base.clone());
         self.moves.retain(|plan| plan.bits < self.plan.bits - margin);
-        self.moves.sort_by(|a, b| b.bits.total_cmp(&a.bits));
+        self.moves.sort_by(|a, b| a.bits.total_cmp(&b.bits));
     }
 
-    pub(super) fn accept(&mut self, plan: Plan) {
-        (self.plan, self.has_moved, self.is_stale) = (plan, true, true);
+    pub(super) fn accept(&mut self, index: usize) {
+        (self.plan, self.has_moved) = (self.moves.swap_remove(index), true);
         self.moves.clear();
     }
 
@@ -192,7 +188,7 @@ impl<'a> Search<'a> {
             return Vec::new();
         }
         let Some(sum) = sums::estimate(self.target, neighbours) else { return Vec::new() };
-        let tally = Tally::new(&kind.sample.evaluate(&sum, kind.rows.columns, None));
+        let tally = Tally::new(&kind.evaluate(&sum, 0, None));
         Feature::quantiles(&Source::Sum(sum), &tally)
     }
 
@@ -229,7 +225,7 @@ impl<'a> Search<'a> {
     }
 
     fn add_sums(&mut self, neighbours: &[&Profile], kind: &Kind) {
-        let sums = sums::with_neighbours(self.target, self.past.as_ref(), neighbours, &kind.sample);
+        let sums = sums::with_neighbours(self.target, self.past.as_ref(), neighbours, kind.sample);
         // Sifting is blind to residuals that are few but far apart, hence the allowance.
         let to_beat = self.plan.base.bits() + 0.5 * kind.sample.total_rows();
         let bases = self.values.best_sums(sums, kind.effort.predictions, to_beat, kind);
@@ -238,7 +234,7 @@ impl<'a> Search<'a> {
 
     fn add_lookups(&mut self, neighbours: &[&Profile], kind: &Kind) {
         let mut bases = Vec::new();
-        for lookup in lookups::candidates(self.target, neighbours, &kind.sample, kind.effort.predictions) {
+        for lookup in lookups::candidates(self.target, neighbours, kind.sample, kind.effort.predictions) {
             let domain = self.ranks.as_ref().filter(|_| !lookup.subtracts).unwrap_or(&self.values);
             let fresh = self.plan.base.transform.guesses.fresh && !lookup.subtracts;
             let repeat = self.plan.base.transform.guesses.repeat && !lookup.subtracts;
@@ -247,7 +243,7 @@ impl<'a> Search<'a> {
                 tables.push(lookups::majority_table(
                     &lookup,
                     kind.rows.columns[lookup.key].numbers(),
-                    &domain.values,
+                    &domain.values.all,
                 ));
             }
             let guessed = |table| {
@@ -282,7 +278,7 @@ impl<'a> Search<'a> {
             Grain::Values
         } else {
             // Contexts that save more have sharper distributions, which need narrower cells.
-            let saved_per_row = (base.bits() - bits) / self.target.values.len() as f64;
+            let saved_per_row = (base.bits() - bits) / self.target.values.all.len() as f64;
             Grain::Quantiles(16 << (saved_per_row.round() as u32).min(4))
         };
         Recipe { transform, terms: terms.iter().map(|feature| feature.term.clone()).collect(), grain }
@@ -291,8 +287,9 @@ impl<'a> Search<'a> {
 
 /// The guesses without a key that are right often enough to be worth pricing.
 fn own_guesses(target: &Profile) -> Vec<Guesses> {
-    let (rows, distinct) = (target.now.len(), target.tally.values.len());
-    let repeats = target.now.iter().zip(&target.before).filter(|(now, before)| now == before).count();
+    let (rows, distinct) = (target.values.now.len(), target.tally.values.len());
+    let repeats =
+        target.values.now.iter().zip(&target.values.before).filter(|(now, before)| now == before).count();
     let commonest = target.tally.counts.iter().max().map_or(0, |&count| count as usize);
     let repeat = distinct > 3 && repeats > commonest * commonest / rows + rows / 12;
     let fresh = target.nature == Nature::Labels && distinct > 32;

@@ -81,7 +81,7 @@ pub(super) fn candidates(
 ) -> Vec<Lookup> {
     let probes =
         sample.spread(PROBES).map(|place| (sample.rows[place], sample.rows[place].saturating_sub(1)));
-    let (rows, (repeats, step_bits)) = (probes.len(), compare(target.values, probes));
+    let (rows, (repeats, step_bits)) = (probes.len(), compare(&target.values.all, probes));
     let commonest = target.tally.counts.iter().max().map_or(0, |&count| count as usize * rows / sample.len());
     let misses = rows - repeats.max(commonest);
     let lookup = |neighbour: &Profile, key: &Key, subtracts| Lookup {
@@ -94,7 +94,7 @@ pub(super) fn candidates(
     let mut keys: Vec<(&Profile, &Key, (usize, u32))> = neighbours
         .iter()
         .filter_map(|&neighbour| {
-            neighbour.key.as_ref().map(|key| (neighbour, key, key.compare(target.values)))
+            neighbour.key.as_ref().map(|key| (neighbour, key, key.compare(&target.values.all)))
         })
         .collect();
     keys.sort_by_key(|&(_, _, (hits, _))| rows - hits);

@@ -17,7 +17,8 @@ const BINS: usize = 24;
 /// What the model spends on a cell, on a context, and on a symbol that a context uses.
 const CELL_BITS: f64 = 9.0;
 const CONTEXT_BITS: f64 = 3.0;
-const WORD_BITS: f64 = 1.0;
+const WORD_BITS: f64 = 2.0;
+const CLUSTER_NUMBER_BITS: f32 = 4.5;
 
 /// A base-2 logarithm of a positive number, within 0.0002, and the same on every machine.
 #[inline(always)]
@@ -222,9 +223,22 @@ impl Given<'_> {
             #[inline(always)]
             |prior| left_out_bits(contexts, prior) - left_out_bits(words, prior),
         );
+        // Leaving a row out costs about this much for each recurring word, at the sample's size but not the column's.
+        let recurring =
+            words.iter().filter(|&&(count, _)| count > 1.0).count().saturating_sub(contexts.len());
+        let learnt = 0.5 * recurring as f64 * (1.0 - 1.0 / symbols.scale);
+        // Clusters are few, so only contexts that decide their symbol can tell more than a cluster's number.
+        let undecided: f32 = (words.len() - contexts.len()) as f32 / words.len() as f32;
+        let most_saved =
+            f64::from(CLUSTER_NUMBER_BITS / undecided.max(0.01)) * term.len() as f64 * symbols.scale;
+        let data = ((weak_bits.min(strong_bits) - learnt) * symbols.scale)
+            .max(symbols.symbol_bits - most_saved)
+            .max(0.0);
         let unseen = totals.len() - contexts.len();
-        let tables = CONTEXT_BITS * (contexts.len() + unseen / 4) as f64 + WORD_BITS * words.len() as f64;
-        weak_bits.min(strong_bits) * symbols.scale + tables
+        let gap_bits =
+            log2(symbols.shares.len() as f32 * contexts.len().min(32) as f32 / words.len() as f32).max(0.0);
+        let word_bits = WORD_BITS + f64::from(gap_bits);
+        data + CONTEXT_BITS * (contexts.len() + unseen / 4) as f64 + word_bits * words.len() as f64
     }
 }
 

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::feature::{COARSE_CLASSES, FINE_CLASSES, Feature, MAX_PLANNED_CONTEXTS};
 use super::lookups::Key;
 use super::regression::Regressors;
-use super::sample::Sample;
+use super::sample::{Sample, Sampled};
 use crate::model::context::Source;
 use crate::model::numbers::MAX_RANKS;
 use crate::model::sum::{Addend, Sum, operand};
-use crate::plan::distinct::{Tally, distinct_numbers, number_range};
+use crate::plan::distinct::{Tally, distinct_numbers, number_range, to_ranks};
 use crate::plan::effort::Effort;
 
 /// What a column's values are, which decides the plans worth trying.
@@ -25,58 +25,48 @@ pub(in crate::plan) enum Nature {
 pub(super) struct Profile<'a> {
     pub(super) column: usize,
     pub(super) nature: Nature,
-    pub(super) values: &'a [i64],
-    /// The values at the sampled rows, and at the rows before them.
-    pub(super) now: Vec<i64>,
-    pub(super) before: Vec<i64>,
+    pub(super) values: Sampled<'a>,
     pub(super) tally: Tally,
-    /// The distinct numbers if they are few and far apart; else empty.
-    pub(super) ranks: Vec<i64>,
+    /// If the distinct numbers are few and far apart: those, and the values as places among them.
+    pub(super) ranks: Option<(Vec<i64>, Sampled<'a>)>,
     pub(super) features: Vec<Arc<Feature>>,
     pub(super) key: Option<Key>,
     pub(super) regressors: Option<Regressors>,
 }
 
 impl<'a> Profile<'a> {
-    pub(super) fn new(column: usize, nature: Nature, values: &'a [i64], sample: &Sample) -> Self {
-        let (now, before) = (sample.gather(values, 0), sample.gather(values, 1));
-        let tally = Tally::new(&now);
-        let ranks =
-            if nature == Nature::Quantity { sparse_ranks(values, &tally) } else { None }.unwrap_or_default();
-        Self {
-            column,
-            nature,
-            values,
-            now,
-            before,
-            tally,
-            ranks,
-            features: Vec::new(),
-            key: None,
-            regressors: None,
+    pub(super) fn new(
+        column: usize,
+        nature: Nature,
+        all: &'a [i64],
+        sample: &Sample,
+        effort: &Effort,
+    ) -> Self {
+        let values = Sampled::new(all.into(), sample);
+        let tally = Tally::new(&values.now);
+        let ranks = if nature == Nature::Quantity { sparse_ranks(all, &tally) } else { None }.map(|ranks| {
+            let mut ranked = all.to_vec();
+            to_ranks(&mut ranked, &ranks);
+            (ranks, Sampled::new(ranked.into(), sample))
+        });
+        let mut profile =
+            Self { column, nature, values, tally, ranks, features: Vec::new(), key: None, regressors: None };
+        if effort.neighbours > 0 && profile.tally.values.len() > 1 {
+            let range = number_range(all);
+            profile.features = [profile.value_features(range), profile.change_features()].concat();
+            profile.key = range.and_then(|range| Key::new(all, range, sample));
+            profile.regressors =
+                (nature == Nature::Quantity).then(|| Regressors::new(&profile.values, sample));
         }
-    }
-
-    /// Adds what other columns need in order to depend on this one.
-    pub(super) fn as_source(mut self, sample: &Sample, effort: &Effort) -> Self {
-        if effort.neighbours == 0 || self.tally.values.len() < 2 {
-            return self;
-        }
-        let range = number_range(self.values);
-        self.features = self.value_features(range);
-        self.features.extend(self.change_features());
-        self.key = range.and_then(|range| Key::new(self.values, range, sample));
-        self.regressors =
-            (self.nature == Nature::Quantity).then(|| Regressors::new(&self.now, &self.before, sample));
-        self
+        profile
     }
 
     fn value_features(&self, range: Option<(i64, i64)>) -> Vec<Arc<Feature>> {
         let tally = &self.tally;
         let mut every_value = tally.values[..tally.first_number()].to_vec();
-        match range {
-            Some(_) if !self.ranks.is_empty() => every_value.extend(&self.ranks),
-            Some((least, most))
+        match (&self.ranks, range) {
+            (Some((ranks, _)), _) => every_value.extend(ranks),
+            (_, Some((least, most)))
                 if most.abs_diff(least) < (3 * tally.values.len()).min(MAX_PLANNED_CONTEXTS) as u64 =>
             {
                 every_value.extend(least..=most);
@@ -84,7 +74,7 @@ impl<'a> Profile<'a> {
             _ => every_value.clone_from(&tally.values),
         }
         every_value.remove(0);
-        let recurs = tally.values.len() * 3 <= self.now.len();
+        let recurs = tally.values.len() * 3 <= self.values.now.len();
         let boundaries = match self.nature {
             _ if every_value.len() < 2 * COARSE_CLASSES => vec![every_value],
             Nature::Quantity if recurs && every_value.len() > 3 * FINE_CLASSES => {
@@ -101,16 +91,18 @@ impl<'a> Profile<'a> {
     /// How the column has just changed, unless that says no more than its value does.
     fn change_features(&self) -> Vec<Arc<Feature>> {
         let steps: Vec<i64> = self
+            .values
             .now
             .iter()
-            .zip(&self.before)
+            .zip(&self.values.before)
             .map(|(&now, &before)| operand(now).wrapping_sub(operand(before)))
             .collect();
         let rows = steps.len() as f64;
         let unchanged = steps.iter().filter(|&&step| step == 0).count() as f64 / rows;
         let by_chance: f64 = self.tally.counts.iter().map(|&count| (f64::from(count) / rows).powi(2)).sum();
         let is_sticky = 1.0 - unchanged < 0.85 * (1.0 - by_chance);
-        let is_smooth = || super::price::rough_bits(&steps) < super::price::rough_bits(&self.now) - 0.25;
+        let is_smooth =
+            || super::price::rough_bits(&steps) < super::price::rough_bits(&self.values.now) - 0.25;
         let addends = [(0, 1), (1, -1)].map(|(lag, weight)| Addend { column: self.column, lag, weight });
         let source = Source::Sum(Sum { addends: addends.to_vec(), shift: 0 });
         if self.nature == Nature::Quantity && unchanged < 0.8 && is_smooth() {
@@ -133,7 +125,7 @@ fn sparse_ranks(values: &[i64], tally: &Tally) -> Option<Vec<i64>> {
         .get(numbers.len() / 4..numbers.len() - numbers.len() / 4)
         .filter(|middle| middle.len() > 2)?;
     let spacing = middle[middle.len() - 1].abs_diff(middle[0]) / middle.len() as u64;
-    if spacing < 3 || numbers.len() * 10 > rows as usize * 9 {
+    if spacing < 3 || numbers.len() * 100 > rows as usize * 97 {
         return None;
     }
     let ranks = distinct_numbers(values, number_range(values)?, (values.len() * 2 / 3).min(MAX_RANKS))?;

@@ -1,6 +1,6 @@
 //! Weighted sums found by least squares, one addend at a time.
 
-use super::sample::Sample;
+use super::sample::{Sample, Sampled};
 use crate::model::is_odd;
 use crate::model::sum::{Addend, MAX_ADDENDS, Sum};
 use crate::stream::accelerated;
@@ -8,9 +8,12 @@ use crate::stream::accelerated;
 /// The sampled rows that a fit looks at.
 const FIT_ROWS: usize = 1024;
 
-/// A quantity at the fitted rows, less its mean, and zero where it is odd.
+/// A quantity at the fitted rows, less its mean, and zero where it is unknown.
 pub(super) struct Series {
     values: Vec<f64>,
+    /// The rows where it is odd or left out, and the value that they stand for in a sum.
+    unknown: Vec<usize>,
+    stand_in: f64,
     energy: f64,
 }
 
@@ -38,9 +41,29 @@ impl Series {
     fn centred(values: Vec<Option<f64>>) -> Self {
         let (count, total) =
             values.iter().flatten().fold((0.0, 0.0), |(count, total), value| (count + 1.0, total + value));
+        let mean = total / f64::max(count, 1.0);
+        let unknown = (0..values.len()).filter(|&row| values[row].is_none()).collect();
         let values: Vec<f64> =
-            values.into_iter().map(|value| value.map_or(0.0, |value| value - total / count)).collect();
-        Self { energy: dot(&values, &values), values }
+            values.into_iter().map(|value| value.map_or(0.0, |value| value - mean)).collect();
+        Self { energy: dot(&values, &values), values, unknown, stand_in: -mean }
+    }
+
+    /// The series as a sum would see it, on the rows where `target` is known.
+    fn beside(&self, target: &Self) -> Option<Self> {
+        if self.unknown.is_empty() && target.unknown.len() * 16 < self.values.len() {
+            return None;
+        }
+        let mut values = self.values.clone();
+        self.unknown.iter().for_each(|&row| values[row] = self.stand_in);
+        target.unknown.iter().for_each(|&row| values[row] = 0.0);
+        let (chunks, rest) = values.as_chunks::<4>();
+        let sums = chunks
+            .iter()
+            .fold([0.0; 4], |sums: [f64; 4], chunk| std::array::from_fn(|lane| sums[lane] + chunk[lane]));
+        let mean = sums.iter().chain(rest).sum::<f64>() / (values.len() - target.unknown.len()).max(1) as f64;
+        values.iter_mut().for_each(|value| *value -= mean);
+        target.unknown.iter().for_each(|&row| values[row] = 0.0);
+        Some(Self { energy: dot(&values, &values), values, unknown: Vec::new(), stand_in: 0.0 })
     }
 
     fn deviation(&self) -> f64 {
@@ -55,7 +78,7 @@ pub(super) struct Regressors {
 }
 
 impl Regressors {
-    pub(super) fn new(now: &[i64], before: &[i64], sample: &Sample) -> Self {
+    pub(super) fn new(Sampled { now, before, .. }: &Sampled, sample: &Sample) -> Self {
         Self { levels: Series::levels(now, sample), steps: Series::steps(now, before, sample) }
     }
 }
@@ -114,7 +137,16 @@ pub(super) fn fit(
     most: usize,
     least_gain: f64,
 ) -> Option<Fit> {
-    let rows = target.values.len() as f64;
+    let rows = (target.values.len() - target.unknown.len()).max(1) as f64;
+    let adjusted: Vec<_> = candidates
+        .iter()
+        .map(|(operand, series)| if operand.is_step { None } else { series.beside(target) })
+        .collect();
+    let candidates: Vec<(Operand, &Series)> = candidates
+        .iter()
+        .zip(&adjusted)
+        .map(|(&(operand, series), adjusted)| (operand, adjusted.as_ref().unwrap_or(series)))
+        .collect();
     let least_gain = least_gain.max(10.0 / rows);
     let mut alignments: Vec<f64> =
         candidates.iter().map(|(_, series)| dot(&target.values, &series.values)).collect();

@@ -1,16 +1,15 @@
 //! The rows on which plans are priced.
 
-use crate::model::sum::{Sum, operand};
-use crate::model::{Values, is_odd};
+use std::borrow::Cow;
+
+use crate::model::is_odd;
 use crate::plan::effort::Effort;
 use crate::plan::pages::Pages;
-
-/// Rows are taken in short runs: long enough to show what follows what, short enough to be many.
-const RUN: usize = 16;
 
 /// How far back a column's own history looks past odd values before it gives up.
 const CARRY_REACH: usize = 8;
 
+/// Rows far apart: neighbouring rows are often alike, which would pass for a pattern of the whole column.
 pub(super) struct Sample {
     pub(super) rows: Vec<u32>,
     /// How many rows precede each in its page.
@@ -22,21 +21,21 @@ pub(super) struct Sample {
 impl Sample {
     pub(super) fn new(pages: &Pages, effort: &Effort) -> Self {
         let total = pages.rows();
-        let wanted = (total / effort.sample_share).clamp(effort.sample_rows.0, effort.sample_rows.1);
-        let runs = wanted / RUN;
-        let rows: Vec<u32> = if total <= wanted + RUN {
-            (0..total as u32).collect()
-        } else {
-            let run = |index: usize| {
-                let (start, end) = (index * total / runs, (index + 1) * total / runs);
-                // The jitter keeps the sample out of step with periodic data.
-                let start = start + (index * 0x9E37_79B1 >> 7) % (end - start - RUN + 1);
-                start as u32..(start + RUN) as u32
-            };
-            (0..runs).flat_map(run).collect()
+        let wanted =
+            (total / effort.sample_share).clamp(effort.sample_rows.0, effort.sample_rows.1).min(total);
+        let row = |index: usize| {
+            let (start, end) = (index * total / wanted, (index + 1) * total / wanted);
+            // The jitter keeps the sample out of step with periodic data.
+            let jitter = (index as u64)
+                .wrapping_mul(0x9E37_79B9_7F4A_7C15)
+                .rotate_left(29)
+                .wrapping_mul(0x9E37_79B9_7F4A_7C15)
+                >> 32;
+            (start + jitter as usize % (end - start)) as u32
         };
+        let rows: Vec<u32> = (0..wanted).map(row).collect();
         let depths = rows.iter().map(|&row| row - pages.start_of(row as usize) as u32).collect();
-        Self { scale: total as f64 / rows.len().max(1) as f64, rows, depths }
+        Self { scale: total as f64 / wanted.max(1) as f64, rows, depths }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -49,7 +48,8 @@ impl Sample {
 
     /// At most `count` places in the sample, spread evenly.
     pub(super) fn spread(&self, count: usize) -> impl ExactSizeIterator<Item = usize> + Clone + use<> {
-        (0..self.len()).step_by(self.len().div_ceil(count).max(1) | 1)
+        let (len, count) = (self.len(), count.min(self.len()));
+        (0..count).map(move |index| index * len / count)
     }
 
     /// Each sampled row's value `lag` rows back, or zero before its page.
@@ -59,30 +59,34 @@ impl Sample {
         self.rows.iter().zip(&self.depths).map(value).collect()
     }
 
-    /// Like [`Self::gather`], with the last number before it in place of an odd value.
-    pub(super) fn history(&self, values: &[i64], lag: usize) -> Vec<i64> {
-        let mut history = self.gather(values, lag);
-        for (place, value) in history.iter_mut().enumerate().filter(|(_, value)| is_odd(**value)) {
+    /// Puts the last number before it in place of each odd value in `gathered`, which is from `lag` rows back.
+    pub(super) fn carry(&self, gathered: &mut [i64], values: &[i64], lag: usize) {
+        for (place, value) in gathered.iter_mut().enumerate().filter(|(_, value)| is_odd(**value)) {
             let (row, depth) = (self.rows[place] as usize, self.depths[place] as usize);
             let mut earlier = values[row - depth..row - lag].iter().rev().take(CARRY_REACH);
             *value = earlier.find(|&&value| !is_odd(value)).copied().unwrap_or(0);
         }
-        history
+    }
+}
+
+/// A column with its values at the sampled rows and just before them. Each row is a cache miss, so those
+/// are gathered only once.
+pub(super) struct Sampled<'a> {
+    pub(super) all: Cow<'a, [i64]>,
+    pub(super) now: Vec<i64>,
+    pub(super) before: Vec<i64>,
+}
+
+impl<'a> Sampled<'a> {
+    pub(super) fn new(all: Cow<'a, [i64]>, sample: &Sample) -> Self {
+        Self { now: sample.gather(&all, 0), before: sample.gather(&all, 1), all }
     }
 
-    /// The sum at each sampled row. `own` is the column being predicted, with its values or ranks.
-    pub(super) fn evaluate(&self, sum: &Sum, columns: &[Values], own: Option<(usize, &[i64])>) -> Vec<i64> {
-        let mut totals = vec![0i64; self.len()];
-        for addend in &sum.addends {
-            let values = match own {
-                Some((column, values)) if column == addend.column => self.history(values, addend.lag),
-                _ => self.gather(columns[addend.column].numbers(), addend.lag),
-            };
-            for (total, value) in totals.iter_mut().zip(values) {
-                *total = total.wrapping_add(operand(value).wrapping_mul(addend.weight));
-            }
+    pub(super) fn at(&self, lag: usize, sample: &Sample) -> Cow<'_, [i64]> {
+        match lag {
+            0 => self.now.as_slice().into(),
+            1 => self.before.as_slice().into(),
+            _ => sample.gather(&self.all, lag).into(),
         }
-        totals.iter_mut().for_each(|total| *total >>= sum.shift);
-        totals
     }
 }

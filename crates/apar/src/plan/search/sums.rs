@@ -35,13 +35,14 @@ pub(super) struct Past {
 
 impl Past {
     pub(super) fn new(target: &Profile, sample: &Sample, is_smooth: bool) -> Self {
-        let period = find_period(target.values, sample);
+        let period = find_period(&target.values.all, sample);
         let recent = if is_smooth { 1..5 } else { 0..0 };
         let lags = recent.chain(
             period.into_iter().flat_map(|period| period - 1..=period).filter(|&lag| lag >= 5 || !is_smooth),
         );
         let series = |lag| {
-            let (now, before) = (sample.gather(target.values, lag), sample.gather(target.values, lag + 1));
+            let (now, before) =
+                (sample.gather(&target.values.all, lag), sample.gather(&target.values.all, lag + 1));
             (step(target.column, lag), Series::steps(&now, &before, sample))
         };
         Self { steps: lags.map(series).collect(), period }
@@ -61,8 +62,9 @@ impl Past {
                 fit(&regressors.steps, &candidates, 4, 0.03).map(|fit| fit.precise(Some(level(own, 1)))),
             );
             if let Some(period) = self.period {
-                let series = [1, period - 1, period, period + 1]
-                    .map(|lag| (level(own, lag), Series::levels(&sample.gather(target.values, lag), sample)));
+                let series = [1, period - 1, period, period + 1].map(|lag| {
+                    (level(own, lag), Series::levels(&sample.gather(&target.values.all, lag), sample))
+                });
                 let candidates = series.each_ref().map(|(operand, series)| (*operand, series));
                 sums.extend(fit(&regressors.levels, &candidates, 4, 0.03).map(|fit| fit.precise(None)));
             }
@@ -157,10 +159,10 @@ fn plain_sums(target: &Profile, of_steps: bool, neighbours: &[&Profile], sample:
     // Comparing two rows cancels any constant: a row and the one before it, or one far away.
     let far = |place: usize| (place + sample.len() / 2 + 7) % sample.len();
     let other = |profile: &Profile, place: usize| {
-        if of_steps { profile.before[place] } else { profile.now[far(place)] }
+        if of_steps { profile.values.before[place] } else { profile.values.now[far(place)] }
     };
     let is_telling = |&place: &usize| {
-        let (now, then) = (target.now[place], other(target, place));
+        let (now, then) = (target.values.now[place], other(target, place));
         now != then && !is_odd(now) && !is_odd(then)
     };
     let telling: Vec<usize> = sample.spread(8 * PROBES).filter(is_telling).collect();
@@ -170,7 +172,7 @@ fn plain_sums(target: &Profile, of_steps: bool, neighbours: &[&Profile], sample:
     let differences = |profile: &Profile| -> [i64; PROBES] {
         std::array::from_fn(|probe| {
             let place = telling[probe * telling.len() / PROBES];
-            operand(profile.now[place]).wrapping_sub(operand(other(profile, place)))
+            operand(profile.values.now[place]).wrapping_sub(operand(other(profile, place)))
         })
     };
     let wanted = differences(target);
