@@ -1,5 +1,6 @@
 //! Prints our figures beside the published ones, as the Markdown tables of `docs/papers.md`.
 
+mod bookstein;
 mod bunny;
 mod chen;
 mod report;
@@ -21,6 +22,12 @@ struct Arguments {
     /// The Stanford bunny's bun_zipper.ply
     #[arg(long, value_name = "FILE")]
     bunny: Option<PathBuf>,
+    /// The Calgary corpus
+    #[arg(long, value_name = "DIR")]
+    calgary: Option<PathBuf>,
+    /// The King James Bible as plain text
+    #[arg(long, value_name = "FILE")]
+    bible: Option<PathBuf>,
 }
 
 fn main() -> Result<()> {
@@ -32,6 +39,12 @@ fn main() -> Result<()> {
     }
     chen::tables_4_and_5(&mut report)?;
     said::table_1(&mut report)?;
+    if let Some(path) = &arguments.calgary {
+        bookstein::table_3(&mut report, path)?;
+    }
+    if let Some(path) = &arguments.bible {
+        bookstein::table_2(&mut report, path)?;
+    }
     chen::speed(&mut report)?;
     said::speed(&mut report)?;
     ensure!(report.misses() == 0, "{} targets were missed", report.misses());

@@ -18,8 +18,6 @@
 mod learn;
 mod pairs;
 mod parse;
-#[cfg(test)]
-mod tests;
 mod trie;
 
 pub use learn::{Options, learn};

@@ -1,5 +1,6 @@
 //! Each optimiser against brute force, a plain twin and the papers' figures.
 
+mod alphabet;
 mod cluster;
 mod grouping;
 mod lengths;

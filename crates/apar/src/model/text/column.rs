@@ -23,6 +23,7 @@ const KEPT_BYTES: usize = 8 << 20;
 #[derive(Debug)]
 pub(crate) struct TextColumn {
     decoder: Option<TextDecoder>,
+    weight: usize,
 }
 
 impl TextColumn {
@@ -39,12 +40,18 @@ impl TextColumn {
     }
 
     pub(crate) fn read(model: &[u8]) -> Result<Self> {
-        Ok(Self { decoder: if model.is_empty() { None } else { Some(Header::read(model, 0)?.decoder()) } })
+        if model.is_empty() {
+            return Ok(Self { decoder: None, weight: 0 });
+        }
+        let header = Header::read(model, 0)?;
+        let words: usize = header.codes.iter().map(|code| code.symbols().len()).sum();
+        let weight = header.map.cluster_of().len() + words + header.strings.bytes.len() / 16;
+        Ok(Self { decoder: Some(header.decoder()), weight })
     }
 
-    /// The bytes of memory that the model holds.
-    pub(crate) fn memory(&self) -> usize {
-        self.decoder.as_ref().map_or(0, TextDecoder::memory)
+    /// A measure of the model's memory that any reader can work out, so that the format can limit it.
+    pub(crate) fn weight(&self) -> usize {
+        self.weight
     }
 
     /// Replaces each list by the given number of values from its stream, which may hold `max_bytes` together.

@@ -37,8 +37,9 @@ impl Fit {
     pub(super) fn new(parses: &[Vec<u16>], symbols: usize, effort: &Effort) -> Self {
         let mut max_clusters = effort.max_clusters;
         loop {
-            let fit =
-                Self::with_clusters(parses, symbols, cluster_contexts(parses, symbols, max_clusters, effort));
+            let map = cluster_contexts(parses, symbols, max_clusters, effort);
+            let has_escapes = map.clusters() >= LEAST_CLUSTERS_FOR_ESCAPES;
+            let fit = Self::with_clusters(parses, map, has_escapes);
             if fit.rows.iter().map(Vec::len).sum::<usize>() <= MAX_CODE_WORDS {
                 return fit;
             }
@@ -46,7 +47,8 @@ impl Fit {
         }
     }
 
-    fn with_clusters(parses: &[Vec<u16>], symbols: usize, map: ClusterMap) -> Self {
+    pub(super) fn with_clusters(parses: &[Vec<u16>], map: ClusterMap, has_escapes: bool) -> Self {
+        let symbols = map.cluster_of().len();
         let mut counts = vec![0u32; map.clusters() * symbols];
         let cluster_of = map.cluster_of();
         for parse in parses {
@@ -57,11 +59,7 @@ impl Fit {
         let sparse =
             |counts: &[u32]| (0..).zip(counts.iter().copied()).filter(|&(_, count)| count > 0).collect();
         let mut rows: Vec<Row> = counts.chunks(symbols).map(sparse).collect();
-        let escapes = if rows.len() < LEAST_CLUSTERS_FOR_ESCAPES {
-            Vec::new()
-        } else {
-            add_escapes(&mut rows, symbols)
-        };
+        let escapes = if has_escapes { add_escapes(&mut rows, symbols) } else { Vec::new() };
         let labels: Vec<usize> = map
             .cluster_of()
             .iter()

@@ -9,6 +9,8 @@ mod fit;
 mod header;
 mod joined;
 mod list;
+#[cfg(feature = "internals")]
+pub(crate) mod measure;
 mod pack;
 mod survey;
 #[cfg(test)]

@@ -247,3 +247,28 @@ fn a_page_must_match_its_stream_and_its_limit() {
     assert!(matches!(decode(&streams[0], text.len() + 100), Err(Error::Corrupt { .. })));
     assert!(matches!(decode(&streams[0], MAX_TEXT_PAGE + 1), Err(Error::OverLimit { .. })));
 }
+
+#[test]
+fn the_examples_in_the_spec_decode() {
+    let examples = include_str!("../../../../../spec/text.md").split("```").skip(1).step_by(2);
+    let hex = |example: &str| {
+        example.split_whitespace().map(|byte| u8::from_str_radix(byte, 16).unwrap()).collect()
+    };
+    let examples: Vec<Vec<u8>> = examples.map(hex).collect();
+    let list = read_strings(&mut BitReader::new(&examples[0])).unwrap();
+    assert_eq!(list, Strings::from_iter(["car", "cart", "cart", "cat"]));
+    let mut text = Vec::new();
+    TextModel::read(&examples[1]).unwrap().decode(&[(&[2], 6)], &mut text).unwrap();
+    assert_eq!(text, b"banana");
+}
+
+#[test]
+fn nothing_and_one_byte_over_and_over_come_back() {
+    for level in LEVELS {
+        whole_text(&[], 1, level);
+        column(&Strings::default(), &[], level);
+        let (model, streams) = whole_text(&[7; 100_000], MAX_TEXT_PAGE, level);
+        assert!(model.len() + streams.concat().len() < 200);
+        assert!(column(&Strings::from_iter([""; 10_000]), &[10_000], level).0 < 4);
+    }
+}

@@ -1,11 +1,9 @@
+use apar_codes::alphabet::{
+    Alphabet, BYTE_SYMBOLS, MAX_STRING_LEN, MAX_STRINGS, Options, Prices, count_pairs, learn,
+};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
-use super::*;
-
-fn seeded(cases: u32) -> ProptestConfig {
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() }
-}
+use crate::seeded;
 
 /// Few letters, so that strings overlap; among them the extremes, which the trie's arithmetic must survive.
 fn bytes(len: std::ops::Range<usize>) -> impl Strategy<Value = Vec<u8>> {
@@ -42,6 +40,12 @@ fn greedy(alphabet: &Alphabet, text: &[u8]) -> Vec<u16> {
     let mut symbols = Vec::new();
     alphabet.parse_greedily(text, &mut symbols);
     symbols
+}
+
+fn options(change: impl FnOnce(&mut Options)) -> Options {
+    let mut options = Options::default();
+    change(&mut options);
+    options
 }
 
 fn noise(len: usize) -> impl Iterator<Item = usize> {
@@ -130,10 +134,10 @@ fn learning_finds_words_and_keeps_to_its_limit() {
     let text: String = noise(8000).map(|number| words[number % words.len()]).collect();
     let pieces: Vec<&[u8]> = text.as_bytes().chunks(2000).collect();
     for careful_rounds in [0, 3] {
-        let alphabet = learn(&pieces, &Options { careful_rounds, ..Options::default() });
+        let alphabet = learn(&pieces, &options(|options| options.careful_rounds = careful_rounds));
         assert!(greedy(&alphabet, text.as_bytes()).len() < 8400);
     }
-    assert_eq!(learn(&pieces, &Options { max_strings: 5, ..Options::default() }).strings().len(), 5);
+    assert_eq!(learn(&pieces, &options(|options| options.max_strings = 5)).strings().len(), 5);
 }
 
 #[test]
