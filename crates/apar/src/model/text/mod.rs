@@ -41,7 +41,14 @@ impl TextModel {
     pub(crate) fn encode(bytes: &[u8], page_ends: &[usize], level: Level) -> (Vec<u8>, Vec<Vec<u8>>) {
         let starts = std::iter::once(&0).chain(page_ends);
         let pages: Vec<&[u8]> = starts.zip(page_ends).map(|(&start, &end)| &bytes[start..end]).collect();
-        train::train(&pages, None, &Effort::new(level, bytes.len(), 0))
+        let encode = |level| train::train(&pages, None, &Effort::new(level, bytes.len(), 0));
+        if level < Level::Best {
+            return encode(level);
+        }
+        // A larger alphabet is not always a better one.
+        std::cmp::min_by_key(encode(Level::Default), encode(level), |(model, streams)| {
+            model.len() + streams.iter().map(Vec::len).sum::<usize>()
+        })
     }
 
     pub(crate) fn read(model: &[u8]) -> Result<Self> {
