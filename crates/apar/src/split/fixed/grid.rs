@@ -49,26 +49,21 @@ impl Grid {
         let digits = (0..places.len()).filter(|&at| places[at].digits * 16 >= rows.len() * 15).collect();
         let grid = Self { starts, gutters, digits };
 
-        // A start shows alignment only if most rows go on past it: the few longest lines of any text have gaps.
-        let is_reached = |&start: &usize| {
-            rows.iter().filter(|row| row.trim_ascii_end().len() > start).count() * 4 > rows.len() * 3
+        let total: usize = rows.iter().map(|row| row.len()).sum();
+        let share = |len: &dyn Fn(&[u8]) -> usize| rows.iter().map(|row| len(row)).sum::<usize>() as f64 / total as f64;
+        // A gutter shows alignment only if most rows go on past it: the few longest lines of any text have gaps.
+        let is_reached = |gutter: &usize| rows.iter().filter(|row| row.trim_ascii_end().len() > *gutter).count() * 4 > rows.len() * 3;
+        let is_even = rows[0].len() == places.len();
+        let is_aligned = match grid.gutters[..grid.gutters.partition_point(is_reached)] {
+            // A log has aligned fields too, but much of it is a ragged message.
+            [_, .., last] => is_even || share(&|row| row.trim_ascii_end().len().saturating_sub(last)) < 0.4,
+            _ => false,
         };
-        let aligned: Vec<usize> =
-            grid.starts.iter().map(|&start| start.into()).take_while(is_reached).collect();
-        let [_, .., last] = aligned[..] else { return None };
-        let share = |len: &dyn Fn(&[u8]) -> usize| {
-            rows.iter().map(|row| len(row)).sum::<usize>() as f64
-                / rows.iter().map(|row| row.len()).sum::<usize>() as f64
-        };
-        // A log has aligned fields too, but most of it is a ragged message.
-        let is_ragged = share(&|row| row.trim_ascii_end().len().saturating_sub(last)) > 0.4;
-        let is_numeric = share(&|row| row.iter().filter(|byte| byte.is_ascii_digit()).count()) > 0.5;
-        // Without gutters, only equal lengths or the lack of spaces tell packed numbers from a ragged list of them.
-        let is_packed =
-            rows[0].len() == places.len() || share(&|row| memchr::memchr_iter(b' ', row).count()) < 0.02;
-        let is_table = !is_ragged && (grid.gutters.len() >= 2 || is_numeric && is_packed);
+        let is_packed = grid.starts.len() >= 2
+            && share(&|row| row.iter().filter(|byte| byte.is_ascii_digit()).count()) > 0.5
+            && (is_even || share(&|row| memchr::memchr_iter(b' ', row).count()) < 0.02);
         let fitting = lines.iter().filter(|line| grid.fits(line)).count();
-        (is_table && fitting * 4 >= lines.len() * 3).then_some(grid)
+        ((is_aligned || is_packed) && fitting * 4 >= lines.len() * 3).then_some(grid)
     }
 
     /// A row may spill into one gutter, as a number does that has grown a digit.
