@@ -7,6 +7,7 @@ use crate::split::draft::Part;
 use crate::table::{Binary, Decimal, Form, MAX_BINARY_SCALE, Mapping, POWERS_OF_TEN, Spelling};
 
 const SAMPLE_LEN: usize = 1024;
+const MEMO_LEN: usize = 1 << 14;
 /// What an odd value costs beyond its own bytes.
 const ODD_BITS: f64 = 24.0;
 
@@ -57,14 +58,25 @@ impl Scalar {
         };
         let unused = if self.class == Class::Signed { 64 - 8 * self.width } else { 0 };
         let (mut words, mut odd_values) = (Strings::default(), HashMap::default());
+        // Finding a decimal takes a division, and decimals often repeat.
+        let memo_len =
+            if let Form::Decimal { .. } = binary.form { MEMO_LEN.min(values.len() / 4) } else { 0 };
+        // In every spelling, zero bytes are the value 0.
+        let mut memo = vec![(0, 0); memo_len.next_power_of_two()];
         for (value, at) in values.iter_mut().zip(places) {
-            let bits = *value << unused >> unused;
-            *value = value_of(binary, bits as u64).unwrap_or_else(|| {
-                *odd_values.entry(bits).or_insert_with(|| {
+            let bits = (*value << unused >> unused) as u64;
+            let place = (bits.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40) as usize & (memo.len() - 1);
+            if memo[place].0 != bits {
+                let odd = || {
                     words.push(&bytes[at..at + self.width]);
                     odd_value(words.len() - 1)
-                })
-            });
+                };
+                memo[place] = (
+                    bits,
+                    value_of(binary, bits).unwrap_or_else(|| *odd_values.entry(bits).or_insert_with(odd)),
+                );
+            }
+            *value = memo[place].1;
         }
         Part::Typed { name: name.into(), spelling: Spelling::Binary(binary), words, values }
     }
@@ -82,8 +94,10 @@ fn value_of(binary: Binary, bits: u64) -> Option<i64> {
         }
         Form::Decimal { mapping: Mapping::Significant(precision), scale } => {
             let number = to_f64(bits, binary.width);
-            let unit =
-                (0..=scale).rev().find(|&unit| number.abs() * ten_to(unit) < ten_to(precision as i32))?;
+            // The binary exponent gives the decimal one, or one too few.
+            let power = (number.abs().to_bits() >> 52) as i32 - 1023;
+            let most = (precision as i32 - 1 - ((power * 1233) >> 12)).min(scale);
+            let unit = (0..=most).rfind(|&unit| number.abs() * ten_to(unit) < ten_to(precision as i32))?;
             Mapping::Significant(precision).units(rounded(number, unit).trimmed(), scale)?
         }
         Form::Decimal { scale, .. } => {

@@ -50,9 +50,13 @@ impl Grid {
         let grid = Self { starts, gutters, digits };
 
         let total: usize = rows.iter().map(|row| row.len()).sum();
-        let share = |len: &dyn Fn(&[u8]) -> usize| rows.iter().map(|row| len(row)).sum::<usize>() as f64 / total as f64;
+        let share = |len: &dyn Fn(&[u8]) -> usize| {
+            rows.iter().map(|row| len(row)).sum::<usize>() as f64 / total as f64
+        };
         // A gutter shows alignment only if most rows go on past it: the few longest lines of any text have gaps.
-        let is_reached = |gutter: &usize| rows.iter().filter(|row| row.trim_ascii_end().len() > *gutter).count() * 4 > rows.len() * 3;
+        let is_reached = |gutter: &usize| {
+            rows.iter().filter(|row| row.trim_ascii_end().len() > *gutter).count() * 4 > rows.len() * 3
+        };
         let is_even = rows[0].len() == places.len();
         let is_aligned = match grid.gutters[..grid.gutters.partition_point(is_reached)] {
             // A log has aligned fields too, but much of it is a ragged message.

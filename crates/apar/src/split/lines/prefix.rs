@@ -14,6 +14,7 @@ const MAX_WORDS: usize = 16;
 const MAX_PLAIN_RUN: usize = 3;
 /// As in `Sun Dec 4 04:47:44 2005`.
 const MAX_TIME_WORDS: usize = 5;
+const TIME_SAMPLE: usize = 32;
 const MAX_GROUP_BYTES: usize = 1024;
 /// How far into a line its time may lie.
 const TIME_SEARCH_BYTES: usize = 128;
@@ -95,8 +96,9 @@ impl Prefix {
         let (mut fields, mut start) = (Vec::new(), 0);
         while start < len {
             let is_time = |&end: &usize| {
-                let times = rows.iter().filter(|row| row.len() >= end).map(|row| joined(&row[start..end]));
-                are_times(bytes, &times.take(32).collect::<Vec<_>>())
+                let rows = spread(&rows, TIME_SAMPLE).filter_map(|row| row.get(start..end));
+                rows.clone().next().is_some_and(|words| may_be_time(bytes, words))
+                    && are_times(bytes, &rows.map(joined).collect::<Vec<_>>())
             };
             let end = (start + 2..=len.min(start + MAX_TIME_WORDS)).rfind(is_time).unwrap_or(start + 1);
             fields.push(std::mem::replace(&mut start, end)..end);
@@ -134,6 +136,18 @@ impl Prefix {
     }
 }
 
+/// Any number after a time would pass for its fraction, and any two numbers for a date.
+fn may_be_time(bytes: &[u8], words: &[Span]) -> bool {
+    let word = |index: usize| words[index].of(bytes).trim_ascii();
+    let is_clock = |text: &[u8]| {
+        text.windows(3).any(|three| three[1] == b':' && has_digit(&three[..1]) && has_digit(&three[2..]))
+    };
+    let last = word(words.len() - 1);
+    let ends_with_year = last.len() == 4 && words.len() >= 4 && !has_digit(word(0));
+    let is_packed = words.len() == 2 && last.len() == 6 && word(0).len() >= 6 && !is_clock(word(0));
+    is_clock(last) || ends_with_year || is_packed
+}
+
 fn joined(words: &[Span]) -> Span {
     Span { start: words[0].start, end: words[words.len() - 1].end }
 }
@@ -143,7 +157,7 @@ fn field_part(bytes: &[u8], spans: Vec<Span>) -> Part {
     let sample: Vec<Span> = spread(&spans, 1024).copied().collect();
     let phrases = sample.iter().map(|span| span.of(bytes).trim_ascii()).filter(|text| text.contains(&b' '));
     if phrases.collect::<HashSet<_>>().len() * 4 > sample.len()
-        && !are_times(bytes, &sample[..sample.len().min(32)])
+        && !are_times(bytes, &sample[..sample.len().min(TIME_SAMPLE)])
     {
         return Templates::find(bytes, &spans, false).into_part(b"");
     }
