@@ -1,3 +1,56 @@
 //! The `apar` command.
 
-fn main() {}
+mod cat;
+mod console;
+mod failure;
+mod generate;
+mod list;
+mod pack;
+mod unpack;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+const AFTER_HELP: &str = "\
+Examples:
+  apar pack some/where/data             Write data.apar
+  apar list data.apar                   See what it holds
+  apar cat data.apar data/flights.csv   Read one file
+  apar verify data.apar --against some/where
+  apar unpack data.apar -C copy
+
+Exit status: 0 done, 1 failed, 2 usage, 3 damaged archive.";
+
+/// A lossless archiver for datasets, which models their columns and reads any part without the rest
+#[derive(Parser)]
+#[command(name = "apar", version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    verb: Verb,
+}
+
+#[derive(Subcommand)]
+enum Verb {
+    Pack(pack::Pack),
+    Unpack(unpack::Unpack),
+    List(list::List),
+    Cat(cat::Cat),
+    Verify(verify::Verify),
+    Completions(generate::Completions),
+    Man(generate::Man),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().verb {
+        Verb::Pack(verb) => verb.run(),
+        Verb::Unpack(verb) => verb.run(),
+        Verb::List(verb) => verb.run(),
+        Verb::Cat(verb) => verb.run(),
+        Verb::Verify(verb) => verb.run(),
+        Verb::Completions(verb) => verb.run(),
+        Verb::Man(verb) => verb.run(),
+    };
+    outcome.map_or_else(failure::Failure::exit, |()| ExitCode::SUCCESS)
+}

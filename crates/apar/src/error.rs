@@ -1,6 +1,10 @@
 //! What can go wrong, in the classes that callers act on.
 
 use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::name::escape;
+use crate::report::{Notice, Severity, Summary};
 
 /// The result of this crate's fallible functions.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -48,9 +52,97 @@ pub enum Error {
         /// The most that the format allows.
         limit: u64,
     },
+
+    /// The operating system failed on a path that the caller gave.
+    #[error("{}: {source}", escape(path.as_os_str().as_encoded_bytes()))]
+    #[non_exhaustive]
+    Path {
+        /// The archive, the input or the destination.
+        path: PathBuf,
+        /// What the system said.
+        source: io::Error,
+    },
+
+    /// The archive has nothing of this name.
+    #[error("there is no {what} '{name}'{}", suggestion(nearest))]
+    #[non_exhaustive]
+    NotFound {
+        /// What was looked for, such as `entry`.
+        what: &'static str,
+        /// The name that was asked for, escaped.
+        name: String,
+        /// The names that are most like it, escaped.
+        nearest: Vec<String>,
+    },
+
+    /// The request makes no sense, such as packing two files under one name or reading a folder's bytes.
+    #[error("{detail}")]
+    #[non_exhaustive]
+    InvalidInput {
+        /// What is wrong with it.
+        detail: String,
+    },
+
+    /// The operation ran to its end, but with problems, each of which the observer has heard of. After
+    /// packing, the archive is valid and holds every other entry.
+    #[error("{worst}{}", others(summary))]
+    #[non_exhaustive]
+    Incomplete {
+        /// The first of the worst problems.
+        worst: Box<Notice>,
+        /// What was done all the same.
+        summary: Summary,
+    },
+
+    /// The observer asked to stop.
+    #[error("cancelled")]
+    Cancelled,
+}
+
+fn suggestion(nearest: &[String]) -> String {
+    if nearest.is_empty() { String::new() } else { format!("; nearest: '{}'", nearest.join("', '")) }
+}
+
+fn others(summary: &Summary) -> String {
+    if summary.problems > 1 { format!(" (one of {} problems)", summary.problems) } else { String::new() }
+}
+
+/// For [`std::io::Read`]: [`io::Error::downcast`] gives the original back.
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Io(error) => error,
+            _ if error.is_damage() => Self::new(io::ErrorKind::InvalidData, error),
+            _ => Self::other(error),
+        }
+    }
 }
 
 impl Error {
+    /// Whether the archive itself is at fault: truncated, corrupt or over a limit.
+    pub fn is_damage(&self) -> bool {
+        match self {
+            Self::Truncated { .. } | Self::Corrupt { .. } | Self::OverLimit { .. } => true,
+            Self::Incomplete { worst, .. } => worst.severity == Severity::Damage,
+            _ => false,
+        }
+    }
+
+    #[cold]
+    pub(crate) fn truncated(detail: impl Into<String>) -> Self {
+        Self::Truncated { detail: detail.into() }
+    }
+
+    #[cold]
+    pub(crate) fn invalid_input(detail: impl Into<String>) -> Self {
+        Self::InvalidInput { detail: detail.into() }
+    }
+
+    /// For `map_err`.
+    pub(crate) fn at(path: &Path) -> impl Fn(io::Error) -> Self {
+        move |source| Self::Path { path: path.to_owned(), source }
+    }
+
     #[cold]
     pub(crate) fn corrupt(detail: impl Into<String>) -> Self {
         Self::Corrupt { detail: detail.into() }

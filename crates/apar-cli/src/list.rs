@@ -1,0 +1,127 @@
+//! `apar list`
+
+use std::io::{self, BufWriter, Write};
+use std::path::PathBuf;
+
+use apar::{Entry, EntryKind, Reader, escape};
+use indicatif::HumanCount;
+use jiff::tz::TimeZone;
+use serde::Serialize;
+
+use crate::failure::Outcome;
+
+const EXAMPLES: &str = "\
+Examples:
+  apar list data.apar
+  apar list data.apar --json | jq -r '.[] | select(.size > 1e6) | .name'";
+
+/// List an archive's entries, with their modes, sizes and times
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct List {
+    /// The archive
+    archive: PathBuf,
+    /// Print a JSON array, with one entry on each line
+    #[arg(long)]
+    json: bool,
+}
+
+impl List {
+    pub fn run(self) -> Outcome {
+        let entries = Reader::open(&self.archive)?.entries();
+        let mut out = BufWriter::with_capacity(64 << 10, io::stdout().lock());
+        if self.json {
+            write!(out, "[")?;
+            for (number, entry) in entries.enumerate() {
+                let entry = entry?;
+                write!(out, "{}\n  ", if number == 0 { "" } else { "," })?;
+                serde_json::to_writer(&mut out, &Json::of(&entry)).map_err(io::Error::from)?;
+            }
+            writeln!(out, "\n]")?;
+        } else {
+            let zone = TimeZone::system();
+            for entry in entries {
+                write_line(&mut out, &entry?, &zone)?;
+            }
+        }
+        Ok(out.flush()?)
+    }
+}
+
+fn write_line(out: &mut impl Write, entry: &Entry, zone: &TimeZone) -> io::Result<()> {
+    let (size, seconds) = (HumanCount(entry.size()).to_string(), entry.modified().seconds());
+    let time = match jiff::Timestamp::from_second(seconds) {
+        Ok(time) => zone.to_datetime(time).strftime("%F %T").to_string(),
+        Err(_) => format!("@{seconds}"),
+    };
+    write!(out, "{} {size:>14}  {time:19}  {}", mode_letters(entry), escape(entry.name()))?;
+    match entry.link_target() {
+        Some(target) => writeln!(out, " -> {}", escape(target)),
+        None => writeln!(out),
+    }
+}
+
+/// As `ls -l` shows a mode.
+fn mode_letters(entry: &Entry) -> String {
+    let has = |bit: usize| entry.mode() >> bit & 1 == 1;
+    let letter =
+        |(place, letter): (usize, char)| match (has(8 - place), place % 3 == 2 && has(11 - place / 3)) {
+            (true, true) => ['s', 's', 't'][place / 3],
+            (false, true) => ['S', 'S', 'T'][place / 3],
+            (true, false) => letter,
+            (false, false) => '-',
+        };
+    let kind = match entry.kind() {
+        EntryKind::Directory => 'd',
+        EntryKind::Symlink => 'l',
+        _ => '-',
+    };
+    [kind].into_iter().chain("rwxrwxrwx".char_indices().map(letter)).collect()
+}
+
+/// The keys are a lasting promise: see `docs/cli.md`.
+#[derive(Serialize)]
+struct Json {
+    name: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    name_hex: Option<String>,
+    kind: &'static str,
+    size: u64,
+    mode: u32,
+    mtime: i64,
+    mtime_nanos: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    crc32: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    link_group: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    target: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    target_hex: Option<String>,
+}
+
+impl Json {
+    fn of(entry: &Entry) -> Self {
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        let hex = |bytes: &[u8]| {
+            str::from_utf8(bytes).is_err().then(|| bytes.iter().map(|byte| format!("{byte:02x}")).collect())
+        };
+        Self {
+            name: text(entry.name()),
+            name_hex: hex(entry.name()),
+            kind: match entry.kind() {
+                EntryKind::Directory => "directory",
+                EntryKind::Symlink => "symlink",
+                _ => "file",
+            },
+            size: entry.size(),
+            mode: entry.mode(),
+            mtime: entry.modified().seconds(),
+            mtime_nanos: entry.modified().nanoseconds(),
+            crc32: entry.crc32(),
+            link_group: entry.link_group(),
+            target: entry.link_target().map(text),
+            target_hex: entry.link_target().and_then(hex),
+        }
+    }
+}

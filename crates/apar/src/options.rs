@@ -1,0 +1,62 @@
+//! The settings of the long operations. Start from `default()`, and set the fields that matter.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::level::Level;
+use crate::report::Observer;
+
+/// Settings for [`pack`](crate::pack) and [`Writer`](crate::Writer).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct PackOptions {
+    /// How hard to try.
+    pub level: Level,
+    /// Zero means one for each core. The archive is the same for any number.
+    pub threads: usize,
+    /// Globs for files and folders to leave out, matched against each name and its trailing parts.
+    pub exclude: Vec<OsString>,
+    /// Whether [`pack`](crate::pack) may replace an existing archive.
+    pub overwrite: bool,
+    /// Hears of progress and trouble, and may cancel.
+    pub observer: Option<Arc<dyn Observer>>,
+}
+
+/// Settings for [`Reader::unpack`](crate::Reader::unpack).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct UnpackOptions {
+    /// Names or globs of the entries to restore, a folder with all that it holds. None means everything.
+    pub patterns: Vec<OsString>,
+    /// Whether files and links that the archive names may be replaced.
+    pub overwrite: bool,
+    /// Zero means one for each core.
+    pub threads: usize,
+    /// Hears of progress and trouble, and may cancel.
+    pub observer: Option<Arc<dyn Observer>>,
+}
+
+/// Settings for [`Reader::verify`](crate::Reader::verify).
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct VerifyOptions {
+    /// Also compares with the files in this folder, as if the archive had been unpacked there.
+    pub against: Option<PathBuf>,
+    /// Globs for files on disk that the archive need not hold: see [`PackOptions::exclude`].
+    pub exclude: Vec<OsString>,
+    /// Zero means one for each core.
+    pub threads: usize,
+    /// Hears of progress and trouble, and may cancel.
+    pub observer: Option<Arc<dyn Observer>>,
+}
+
+pub(crate) fn thread_count(asked: usize) -> usize {
+    const MOST: usize = 1024;
+    if asked == 0 {
+        std::thread::available_parallelism().map_or(1, NonZeroUsize::get)
+    } else {
+        asked.min(MOST)
+    }
+}

@@ -1,0 +1,245 @@
+//! What has been added so far, which of it is wholly written, and the lists and index that say so.
+
+use std::collections::{HashMap, HashSet};
+use std::io::Write;
+use std::sync::Arc;
+
+use super::refused;
+use crate::container::list::{self, MAX_ENTRIES};
+use crate::container::root::{IndexPage, Root};
+use crate::container::section::{self, Place, SectionWriter};
+use crate::entry::{Attributes, Body, Content, Entry, Extent};
+use crate::error::Result;
+use crate::name;
+
+/// A page of the index is short, as a look-up decodes all of it.
+const INDEX_PAGE_ENTRIES: usize = 1024;
+/// A list ends once its entries weigh this much, which keeps it far inside the format's limits.
+const LIST_WEIGHT: usize = 4 << 20;
+
+pub(super) type ContentId = usize;
+
+pub(super) enum Item {
+    File(ContentId),
+    Directory,
+    Symlink(Box<[u8]>),
+}
+
+/// An entry whose content may be shared, and may not be written yet.
+pub(super) struct Record {
+    pub(super) name: Arc<[u8]>,
+    pub(super) attributes: Attributes,
+    pub(super) link_group: u64,
+    pub(super) item: Item,
+}
+
+/// A content that is not wholly written.
+#[derive(Default)]
+struct Pending {
+    /// Its extents that are not written, and one more while it is still being read.
+    awaited: usize,
+    records: Vec<usize>,
+    /// Its name, until a list has said that it is begun.
+    unannounced: Option<Arc<[u8]>>,
+}
+
+#[derive(Default)]
+pub(super) struct Catalog {
+    pub(super) is_whole_folder: bool,
+    names: HashSet<Arc<[u8]>>,
+    records: Vec<Record>,
+    contents: Vec<Content>,
+    pending: HashMap<ContentId, Pending>,
+    /// The records whose content is written, and which no list holds yet.
+    unlisted: Vec<usize>,
+    link_groups: u64,
+}
+
+impl Catalog {
+    /// Claims all of the names, or none.
+    pub(super) fn reserve<'a>(
+        &mut self,
+        names: impl IntoIterator<Item = &'a Arc<[u8]>> + Clone,
+    ) -> Result<()> {
+        for (reserved, name) in names.clone().into_iter().enumerate() {
+            let taken = || (!self.names.insert(name.clone())).then_some("would be given to two inputs");
+            if let Some(fault) = name::fault(name).or_else(taken) {
+                names.into_iter().take(reserved).for_each(|name| self.release(name));
+                return Err(refused(name, fault));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn release(&mut self, name: &[u8]) {
+        self.names.remove(name);
+    }
+
+    pub(super) fn new_link_group(&mut self) -> u64 {
+        self.link_groups += 1;
+        self.link_groups
+    }
+
+    pub(super) fn content(&self, id: ContentId) -> &Content {
+        &self.contents[id]
+    }
+
+    /// Adds a content whose extents are all still to be written.
+    pub(super) fn add_content(&mut self, content: Content) -> ContentId {
+        if !content.extents.is_empty() {
+            self.pending.insert(
+                self.contents.len(),
+                Pending { awaited: content.extents.len(), ..Pending::default() },
+            );
+        }
+        self.contents.push(content);
+        self.contents.len() - 1
+    }
+
+    /// Adds a content whose extents are not known yet.
+    pub(super) fn begin_content(&mut self, name: &Arc<[u8]>) -> ContentId {
+        let id = self.add_content(Content::default());
+        self.pending.insert(id, Pending { awaited: 1, records: Vec::new(), unannounced: Some(name.clone()) });
+        id
+    }
+
+    pub(super) fn add_extent(&mut self, id: ContentId, extent: Extent, is_awaited: bool) {
+        self.contents[id].extents.push(extent);
+        self.pending.entry(id).or_default().awaited += usize::from(is_awaited);
+    }
+
+    /// Gives a begun content all but its extents.
+    pub(super) fn end_content(&mut self, id: ContentId, content: Content) {
+        self.contents[id] = Content { extents: std::mem::take(&mut self.contents[id].extents), ..content };
+        self.settle(id);
+    }
+
+    fn settle(&mut self, id: ContentId) {
+        let pending = self.pending.entry(id).or_default();
+        pending.awaited -= 1;
+        if pending.awaited == 0 {
+            self.unlisted.append(&mut pending.records);
+            self.pending.remove(&id);
+        }
+    }
+
+    /// Returns the size of its content.
+    pub(super) fn add_record(&mut self, record: Record) -> u64 {
+        let content = if let Item::File(content) = record.item { Some(content) } else { None };
+        match content.and_then(|content| self.pending.get_mut(&content)) {
+            Some(pending) => pending.records.push(self.records.len()),
+            None => self.unlisted.push(self.records.len()),
+        }
+        self.records.push(record);
+        content.map_or(0, |content| self.contents[content].size)
+    }
+
+    fn entry(&self, record: &Record) -> Entry {
+        let body = match &record.item {
+            Item::File(content) => Body::File(self.contents[*content].clone()),
+            Item::Directory => Body::Directory,
+            Item::Symlink(target) => Body::Symlink(target.clone()),
+        };
+        Entry {
+            name: record.name.clone(),
+            attributes: record.attributes,
+            link_group: record.link_group,
+            body,
+        }
+    }
+
+    /// As many of some records as one list takes, and at least one.
+    fn list_of<'a>(&self, records: impl Iterator<Item = &'a Record>, most: usize) -> Vec<Entry> {
+        let mut weight = 0;
+        let fits = |entry: &Entry| {
+            let is_first = weight == 0;
+            weight += entry.weight();
+            is_first || weight <= LIST_WEIGHT
+        };
+        records.take(most).map(|record| self.entry(record)).take_while(fits).collect()
+    }
+
+    /// Writes a list of the newest unlisted records, if there is anything to say.
+    fn write_list(&mut self, begun: Option<Arc<[u8]>>, out: &mut SectionWriter<impl Write>) -> Result<()> {
+        let newest = self.unlisted.iter().rev().map(|&record| &self.records[record]);
+        let mut entries = self.list_of(newest, MAX_ENTRIES - usize::from(begun.is_some()));
+        self.unlisted.truncate(self.unlisted.len() - entries.len());
+        // A file that failed halfway gives up its name, which may then have gone to another.
+        if let Some(name) = begun.filter(|name| entries.iter().all(|entry| entry.name != *name)) {
+            entries.push(Entry { name, attributes: Attributes::default(), link_group: 0, body: Body::Begun });
+        }
+        entries.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+        if !entries.is_empty() {
+            out.write(section::LIST, &list::write(&entries)?)?;
+        }
+        Ok(())
+    }
+
+    /// Lists the files that end in the segment to be written next. As their names come before their pages,
+    /// an archive that is cut off inside the segment still has them.
+    pub(super) fn announce_segment(
+        &mut self,
+        head_len: usize,
+        extents: &[(ContentId, usize, Extent)],
+        out: &mut SectionWriter<impl Write>,
+    ) -> Result<()> {
+        let mut place = Place::new(list::NEXT_SECTION, head_len as u64)?;
+        let set_extents = |contents: &mut [Content], place: Place| {
+            for &(content, number, extent) in extents {
+                contents[content].extents[number] = Extent { segment: Some(place), ..extent };
+            }
+        };
+        set_extents(&mut self.contents, place);
+        extents.iter().for_each(|&(content, ..)| self.settle(content));
+        let begun =
+            extents.first().and_then(|(content, ..)| self.pending.get_mut(content)?.unannounced.take());
+        self.write_list(begun, out)?;
+        place.offset = out.offset;
+        set_extents(&mut self.contents, place);
+        Ok(())
+    }
+
+    pub(super) fn write_unlisted(&mut self, out: &mut SectionWriter<impl Write>) -> Result<()> {
+        while !self.unlisted.is_empty() {
+            self.write_list(None, out)?;
+        }
+        Ok(())
+    }
+
+    /// Ends the archive. Every content must be written by now.
+    pub(super) fn write_index(&mut self, out: &mut SectionWriter<impl Write>) -> Result<()> {
+        self.write_unlisted(out)?;
+        self.records.sort_by(|a, b| a.name.cmp(&b.name));
+        let mut root = Root { is_whole_folder: self.is_whole_folder, ..Root::default() };
+        let mut rest = self.records.as_slice();
+        while let Some(first) = rest.first() {
+            let entries = self.list_of(rest.iter(), INDEX_PAGE_ENTRIES);
+            let place = out.write(section::INDEX, &list::write(&entries)?)?;
+            root.pages.push(IndexPage { first_name: first.name.to_vec(), place });
+            root.content_len = entries.iter().map(Entry::size).fold(root.content_len, u64::saturating_add);
+            rest = &rest[entries.len()..];
+        }
+        self.check_nesting()?;
+        let place = out.write(section::ROOT, &root.write()?)?;
+        out.write(section::FOOTER, &place.offset.to_le_bytes()).map(drop)
+    }
+
+    /// Nothing could be restored below a file or a link. The records are in order of name.
+    fn check_nesting(&self) -> Result<()> {
+        let mut last_parent: &[u8] = &[];
+        for record in &self.records {
+            let parent = name::split_last(&record.name).0;
+            let is_no_folder = |name: &&[u8]| {
+                let found = self.records.binary_search_by(|other| (*other.name).cmp(name));
+                found.is_ok_and(|at| !matches!(self.records[at].item, Item::Directory))
+            };
+            if parent != last_parent
+                && let Some(name) = name::lineage(parent).find(is_no_folder)
+            {
+                return Err(refused(name, "would be given to both a file and a folder"));
+            }
+            last_parent = parent;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,203 @@
+//! Choosing the codec of a stretch: columns, text, zstd, or none.
+
+use rayon::prelude::*;
+
+use super::estimate::Estimate;
+use super::guarded;
+use super::stretch::{Paging, Stretch, rows_before};
+use crate::container::head::{Codec, MAX_PAGES, MAX_TEXT_PAGE_LEN};
+use crate::container::{section, zstd};
+use crate::layout::Record;
+use crate::level::Level;
+use crate::model::text::TextModel;
+use crate::plan;
+use crate::segment::{Encoded, EncodedPage};
+use crate::split::{self, Source};
+use crate::stream::LANES;
+
+const STORED_PAGE_LEN: usize = 256 << 10;
+const ZSTD_PAGE_LEN: usize = 1 << 20;
+/// For data that repeats itself far apart. Such pages are slow to seek in, so they must save a fifth.
+const LONG_ZSTD_PAGE_LEN: usize = 16 << 20;
+
+/// Up to this length, running zstd costs little more than estimating it, and is exact.
+const SHORT_STRETCH_LEN: usize = 64 << 10;
+
+/// A coded stretch. The pages of a stored one have no payload, as that is the stretch itself.
+pub(super) struct Coded {
+    pub(super) codec: Codec,
+    pub(super) encoded: Encoded,
+    /// The rows that start before the end of each part.
+    pub(super) part_rows: Vec<u32>,
+}
+
+impl Coded {
+    fn new(codec: Codec, model: Vec<u8>, payloads: Vec<Vec<u8>>, paging: Paging) -> Self {
+        let mut last = (0, 0);
+        let page = |(payload, next): (Vec<u8>, (usize, u32))| {
+            let (start, rows_before) = std::mem::replace(&mut last, next);
+            EncodedPage { payload, raw_len: (next.0 - start) as u32, rows: next.1 - rows_before }
+        };
+        let pages =
+            payloads.into_iter().zip(paging.ends.into_iter().zip(paging.page_rows)).map(page).collect();
+        Self { codec, encoded: Encoded { model, pages }, part_rows: paging.part_rows }
+    }
+
+    /// What it takes in the archive, to within a few bytes for each page's line in the directory.
+    fn size(&self) -> usize {
+        let len = |page: &EncodedPage| {
+            if self.codec == Codec::Stored { page.raw_len as usize } else { page.payload.len() }
+        };
+        self.encoded.model.len()
+            + self.encoded.pages.iter().map(|page| len(page) + section::OVERHEAD + 8).sum::<usize>()
+    }
+}
+
+/// The smaller of two, and the first if they are equal.
+fn smaller(first: Option<Coded>, second: Option<Coded>) -> Option<Coded> {
+    first.into_iter().chain(second).min_by_key(Coded::size)
+}
+
+/// Codes a stretch, and lists the reasons of any models that failed to give its bytes back.
+pub(super) fn encode(stretch: &Stretch, level: Level) -> (Coded, Vec<String>) {
+    let mut mismatches = Vec::new();
+    let mut checked = |attempt: Result<Result<Option<Coded>, String>, String>| {
+        attempt.flatten().map_err(|reason| mismatches.push(reason)).ok().flatten()
+    };
+    let is_short = stretch.bytes.len() <= SHORT_STRETCH_LEN;
+    let (table, estimate) = rayon::join(
+        || guarded(|| as_table(stretch, level)),
+        || (!is_short).then(|| Estimate::of(&stretch.bytes, ZSTD_PAGE_LEN)),
+    );
+    let mut best = checked(table);
+    // Each level tries all that the default does, or the best could come out larger.
+    let levels: &[Level] = if level == Level::Best { &[Level::Default, Level::Best] } else { &[level] };
+    if level == Level::Best {
+        best = smaller(best, checked(guarded(|| as_table(stretch, Level::Default))));
+    }
+    let could_lose = |best: &Option<Coded>, level: Level| match (best, &estimate) {
+        (Some(best), Some(estimate)) => {
+            best.size() as f64 > least_gain(level) * estimate.ratio() * stretch.bytes.len() as f64
+        }
+        (None, Some(estimate)) => {
+            !estimate.is_incompressible() || (level == Level::Best && !is_compressed(stretch))
+        }
+        (_, None) => true,
+    };
+    for &level in levels {
+        if could_lose(&best, level) {
+            let has_distant_repeats = estimate.as_ref().is_some_and(Estimate::has_distant_repeats);
+            best = smaller(best, Some(as_zstd(stretch, level, has_distant_repeats)));
+        }
+    }
+    if level == Level::Best && stretch.is_text() && could_lose(&best, level) {
+        best = smaller(best, checked(guarded(|| as_text(stretch, level).map(Some))));
+    }
+    let best = best.filter(|best| best.size() < stretch.bytes.len() + section::OVERHEAD + 8);
+    (best.unwrap_or_else(|| as_stored(stretch)), mismatches)
+}
+
+fn is_compressed(stretch: &Stretch) -> bool {
+    stretch.parts.iter().all(|part| part.shape.is_compressed())
+}
+
+fn zstd_level(level: Level) -> i32 {
+    match level {
+        Level::Fast => 3,
+        Level::Default => 9,
+        Level::Best => 19,
+    }
+}
+
+/// A level's zstd, on whole pages, is not expected to get below this share of the estimate.
+fn least_gain(level: Level) -> f64 {
+    match level {
+        Level::Fast => 0.62,
+        Level::Default => 0.55,
+        Level::Best => 0.45,
+    }
+}
+
+fn as_stored(stretch: &Stretch) -> Coded {
+    let paging = stretch.paginate(STORED_PAGE_LEN);
+    Coded::new(Codec::Stored, Vec::new(), vec![Vec::new(); paging.ends.len()], paging)
+}
+
+fn page_bytes<'a>(stretch: &'a Stretch, ends: &[usize]) -> Vec<&'a [u8]> {
+    [0].iter().chain(ends).zip(ends).map(|(&start, &end)| &stretch.bytes[start..end]).collect()
+}
+
+fn as_zstd(stretch: &Stretch, level: Level, has_distant_repeats: bool) -> Coded {
+    let in_pages = |most: usize| {
+        let paging = stretch.paginate(most);
+        let pages = page_bytes(stretch, &paging.ends).into_par_iter();
+        Coded::new(
+            Codec::Zstd,
+            Vec::new(),
+            pages.map(|page| zstd::compress(page, zstd_level(level))).collect(),
+            paging,
+        )
+    };
+    let (short, long) =
+        rayon::join(|| in_pages(ZSTD_PAGE_LEN), || has_distant_repeats.then(|| in_pages(LONG_ZSTD_PAGE_LEN)));
+    long.filter(|long| long.size() < short.size() / 5 * 4).unwrap_or(short)
+}
+
+fn as_text(stretch: &Stretch, level: Level) -> Result<Coded, String> {
+    let paging = stretch.paginate(MAX_TEXT_PAGE_LEN);
+    let (model, payloads) = TextModel::encode(&stretch.bytes, &paging.ends, level);
+    let (decoder, pages) =
+        (TextModel::read(&model).map_err(|error| error.to_string())?, page_bytes(stretch, &paging.ends));
+    let comes_back = |(payloads, pages): (&[Vec<u8>], &[&[u8]])| {
+        let group: Vec<_> =
+            payloads.iter().zip(pages).map(|(payload, page)| (&payload[..], page.len())).collect();
+        let mut decoded = Vec::new();
+        decoder.decode(&group, &mut decoded).is_ok() && decoded == pages.concat()
+    };
+    if payloads.len() != pages.len()
+        || !payloads.par_chunks(LANES).zip(pages.par_chunks(LANES)).all(comes_back)
+    {
+        return Err("the text model spells other bytes than the input".into());
+    }
+    Ok(Coded::new(Codec::Text, model, payloads, paging))
+}
+
+fn as_table(stretch: &Stretch, level: Level) -> Result<Option<Coded>, String> {
+    if !stretch.has_columns {
+        return Ok(None);
+    }
+    let parts = stretch.parts.iter();
+    let sources: Vec<_> = parts
+        .map(|part| Source { shape: &part.shape, range: part.range.clone(), file_offset: part.file_offset })
+        .collect();
+    let Some(table) = split::split(&stretch.bytes, &sources, level) else { return Ok(None) };
+    let records = table.record_ends.iter().zip(&table.starts_row);
+    let records = records.map(|(&end, &is_row)| Record { end: end as usize, is_row });
+    let known_rows = (!table.starts_row.is_empty()).then(|| rows_before(records, &stretch.part_ends()));
+    let mut encoded =
+        plan::encode_table(table, &stretch.bytes, level).map_err(|mismatch| mismatch.to_string())?;
+    let fits = |page: &EncodedPage| page.raw_len > 0 && page.payload.len() <= section::MAX_PAYLOAD;
+    if encoded.pages.len() > MAX_PAGES || !encoded.pages.iter().all(fits) {
+        return Ok(None);
+    }
+    let part_rows = known_rows.unwrap_or_else(|| count_rows(stretch, &mut encoded.pages));
+    Ok(Some(Coded { codec: Codec::Table, encoded, part_rows }))
+}
+
+/// For a table whose records are not its files' rows: sets each page's rows, and gives those of the parts.
+fn count_rows(stretch: &Stretch, pages: &mut [EncodedPage]) -> Vec<u32> {
+    let ends = pages.iter().scan(0, |end, page| {
+        *end += page.raw_len as usize;
+        Some(*end)
+    });
+    let (page_ends, part_ends): (Vec<_>, _) = (ends.collect(), stretch.part_ends());
+    let mut places = [&page_ends[..], &part_ends].concat();
+    places.sort_unstable();
+    let counts = rows_before(stretch.records(), &places);
+    let before = |end: usize| counts[places.partition_point(|&place| place < end)];
+    for (page, &end) in pages.iter_mut().zip(&page_ends) {
+        let start = end - page.raw_len as usize;
+        page.rows = before(end) - if start == 0 { 0 } else { before(start) };
+    }
+    part_ends.into_iter().map(before).collect()
+}

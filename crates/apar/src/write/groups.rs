@@ -1,0 +1,172 @@
+//! Which small files share a segment: tables of like shape a model, and the others blocks of zstd.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::catalog::ContentId;
+use super::stretch::{self, LONGEST_PLAIN, Part, Stretch};
+use crate::container::list::MAX_ENTRIES;
+use crate::layout::Layout;
+use crate::split::Shape;
+
+/// The memory for files that wait for others like them.
+const BUDGET: usize = 64 << 20;
+/// What a waiting file takes beyond its bytes.
+const MEMBER_WEIGHT: usize = 1 << 10;
+
+/// Less of a table than this does not pay for a model.
+const SHORTEST_TABLE: usize = 6 << 10;
+/// A file without columns gains nothing from company from this length on, and may suit another codec.
+const LONE_FILE_LEN: usize = 512 << 10;
+
+pub(super) struct Member {
+    pub(super) name: Arc<[u8]>,
+    pub(super) content: ContentId,
+    pub(super) shape: Arc<Shape>,
+    pub(super) bytes: Vec<u8>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Key {
+    /// Numbered by first appearance, as the order of hashes could differ between builds.
+    Table(ContentId),
+    Text,
+    Binary,
+    Compressed,
+}
+
+#[derive(Default)]
+struct Group {
+    members: Vec<Member>,
+    len: usize,
+    values: usize,
+}
+
+impl Group {
+    fn weight(&self) -> usize {
+        self.len + MEMBER_WEIGHT * self.members.len()
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Groups {
+    open: BTreeMap<Key, Group>,
+    /// The open group of each [`Shape::group_key`].
+    tables: BTreeMap<u64, Key>,
+    weight: usize,
+    ready: Vec<Stretch>,
+}
+
+impl Groups {
+    pub(super) fn push(&mut self, member: Member) {
+        if member.shape.has_columns() {
+            let own = Key::Table(member.content);
+            let key = member.shape.group_key().map_or(own, |shape| *self.tables.entry(shape).or_insert(own));
+            let values_per_byte = stretch::values_per_byte(&member.shape, &member.bytes);
+            self.join(key, member, values_per_byte);
+        } else {
+            self.push_plain(member);
+        }
+        if self.weight > BUDGET {
+            self.close_until(BUDGET / 2);
+        }
+    }
+
+    fn push_plain(&mut self, member: Member) {
+        let key = match member.shape.layout() {
+            _ if member.shape.is_compressed() => Key::Compressed,
+            Layout::Bytes => Key::Binary,
+            _ => Key::Text,
+        };
+        if member.bytes.len() < LONE_FILE_LEN {
+            self.join(key, member, 0.0);
+        } else {
+            self.ready.push(concatenate(vec![member], false, 0));
+        }
+    }
+
+    fn join(&mut self, key: Key, member: Member, values_per_byte: f64) {
+        let (len, most) = (member.bytes.len(), stretch::longest(values_per_byte).max(LONGEST_PLAIN));
+        if self
+            .open
+            .get(&key)
+            .is_some_and(|group| group.len + len > most || group.members.len() == MAX_ENTRIES)
+        {
+            self.close(key);
+        }
+        let group = self.open.entry(key).or_default();
+        group.len += len;
+        group.values += (len as f64 * values_per_byte) as usize;
+        group.members.push(member);
+        self.weight += len + MEMBER_WEIGHT;
+    }
+
+    fn close(&mut self, key: Key) {
+        let Some(mut group) = self.open.remove(&key) else { return };
+        self.weight -= group.weight();
+        match key {
+            Key::Table(_) if group.len < SHORTEST_TABLE => {
+                group.members.into_iter().for_each(|member| self.push_plain(member));
+            }
+            Key::Table(_) => self.ready.push(concatenate(group.members, true, group.values)),
+            _ => {
+                group.members.sort_by(|a, b| stretch::extension(&a.name).cmp(stretch::extension(&b.name)));
+                self.ready.push(concatenate(group.members, false, 0));
+            }
+        }
+    }
+
+    /// Closes groups of tables. The largest go first, as they lose least by it and take longest to code.
+    fn close_until(&mut self, weight: usize) {
+        let tables = self.open.iter().filter(|(key, _)| matches!(key, Key::Table(_)));
+        let mut keys: Vec<_> = tables.map(|(&key, group)| (group.len.max(SHORTEST_TABLE - 1), key)).collect();
+        keys.sort_by_key(|&(len, _)| std::cmp::Reverse(len));
+        for (_, key) in keys {
+            if self.weight > weight {
+                self.close(key);
+            }
+        }
+        self.tables.retain(|_, key| self.open.contains_key(key));
+    }
+
+    /// Keeps a stretch until the next draining.
+    pub(super) fn hold(&mut self, stretch: Stretch) {
+        self.ready.push(stretch);
+    }
+
+    pub(super) fn drain_ready(&mut self) -> Vec<Stretch> {
+        std::mem::take(&mut self.ready)
+    }
+
+    /// All that is left, the longest first, so that the threads finish together.
+    pub(super) fn drain_all(&mut self) -> Vec<Stretch> {
+        self.close_until(0);
+        [Key::Text, Key::Binary, Key::Compressed].into_iter().for_each(|key| self.close(key));
+        self.ready.sort_by_key(|stretch| std::cmp::Reverse(stretch.bytes.len()));
+        self.drain_ready()
+    }
+}
+
+fn concatenate(members: Vec<Member>, has_columns: bool, values: usize) -> Stretch {
+    let len: usize = members.iter().map(|member| member.bytes.len()).sum();
+    let (mut all, mut parts) = (Vec::new(), Vec::with_capacity(members.len()));
+    for Member { name, content, shape, bytes } in members {
+        let range = all.len()..all.len() + bytes.len();
+        if all.is_empty() {
+            all = bytes;
+            all.reserve_exact(len - all.len());
+        } else {
+            all.extend_from_slice(&bytes);
+        }
+        parts.push(Part {
+            name,
+            content,
+            extent: 0,
+            shape,
+            range,
+            file_offset: 0,
+            starts_inside_line: false,
+        });
+    }
+    Stretch { bytes: all, parts, has_columns, values }
+}

@@ -1,0 +1,256 @@
+//! Cutting a large file into stretches as it is read.
+
+use std::collections::HashMap;
+use std::io::{self, Read, Write};
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::catalog::ContentId;
+use super::paths::InputFile;
+use super::stretch::{self, Part, Stretch};
+use super::{HEAD_LEN, Writer, guarded, read_more, sniff};
+use crate::container::list::MAX_EXTENTS;
+use crate::crc;
+use crate::entry::{Content, Extent};
+use crate::error::Result;
+use crate::layout::Layout;
+use crate::source::ReadAt;
+use crate::split::Shape;
+use crate::tree::walk::Found;
+
+/// What [`Shape::cut`] needs to see beyond a cut.
+const LOOK_AHEAD: usize = 1 << 20;
+
+/// Stretches grow to this, if a file would otherwise have too many.
+const LONGEST_STRETCH: u64 = 60 << 20;
+
+/// The bytes at the start, middle and end of a file by which a possible copy is found.
+const SAMPLE_LEN: u64 = 16 << 10;
+
+/// A failure to read costs only the one file. The result around it is for failures to write.
+type Attempt<T> = Result<io::Result<T>>;
+
+pub(super) trait Input {
+    fn reader(&mut self) -> &mut dyn Read;
+
+    fn is_sparse(&self) -> bool {
+        false
+    }
+
+    /// Skips to the first run of data at or after `offset`, and says where it lies.
+    fn next_data(&mut self, offset: u64) -> io::Result<Range<u64>> {
+        Ok(offset..u64::MAX)
+    }
+
+    fn check_unchanged(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// The caller's own bytes.
+pub(super) struct Stream<'a>(pub(super) &'a mut dyn Read);
+
+impl Input for Stream<'_> {
+    fn reader(&mut self) -> &mut dyn Read {
+        self.0
+    }
+}
+
+/// The large files that are stored, by a fingerprint. Hashing each whole would slow every pack for a rare gain.
+#[derive(Default)]
+pub(super) struct Known(HashMap<blake3::Hash, (Found, ContentId)>);
+
+impl<W: Write> Writer<W> {
+    pub(super) fn add_large_file(&mut self, found: &Found) -> Attempt<ContentId> {
+        let (size, mut input) = match InputFile::open(found) {
+            Ok(input) => (found.status.size, input),
+            Err(error) => return Ok(Err(error)),
+        };
+        let fingerprint = (!input.is_sparse()).then(|| fingerprint(found, &input).ok()).flatten();
+        if let Some((earlier, content)) = fingerprint.and_then(|key| self.large_files.0.get(&key))
+            && self.is_copy(&mut input, earlier, *content).unwrap_or(false)
+        {
+            self.pipeline.report.advance(size);
+            return Ok(Ok(*content));
+        }
+        let added = self.add_large(&found.name, size, &mut input)?;
+        if let (Some(key), Ok(content)) = (fingerprint, &added) {
+            self.large_files.0.entry(key).or_insert_with(|| (found.clone(), *content));
+        }
+        Ok(added.map_err(|error| input.check_unchanged().err().unwrap_or(error)))
+    }
+
+    /// Compares with the earlier file on disk, which must still be what was stored.
+    fn is_copy(&self, input: &mut InputFile, earlier: &Found, content: ContentId) -> Result<bool> {
+        let (mut other, size) = (InputFile::open(earlier)?, earlier.status.size);
+        let (mut own, mut others, mut crc) = (vec![0; 1 << 18], vec![0; 1 << 18], 0);
+        for offset in (0..size).step_by(own.len()) {
+            self.pipeline.report.check_cancelled()?;
+            let len = (size - offset).min(own.len() as u64) as usize;
+            input.file.read_exact_at(&mut own[..len], offset)?;
+            other.file.read_exact_at(&mut others[..len], offset)?;
+            if own[..len] != others[..len] {
+                return Ok(false);
+            }
+            crc = crc::extend(crc, &own[..len]);
+        }
+        other.check_unchanged().and_then(|()| input.check_unchanged())?;
+        Ok(crc == self.pipeline.catalog.content(content).crc)
+    }
+
+    /// The last stretch waits among the groups, to be submitted once the file has its record.
+    pub(super) fn add_large(
+        &mut self,
+        name: &Arc<[u8]>,
+        size: u64,
+        input: &mut dyn Input,
+    ) -> Attempt<ContentId> {
+        let mut cutter = match Cutter::new(name, size, input, self.pipeline.spare_buffer()) {
+            Ok(cutter) => cutter,
+            Err(error) => return Ok(Err(error)),
+        };
+        let content = self.pipeline.catalog.begin_content(name);
+        while cutter.offset < size {
+            let cut = match cutter.next(content, self.pipeline.spare_buffer()) {
+                Ok(cut) => cut,
+                Err(error) => return Ok(Err(error)),
+            };
+            match cut {
+                Cut::Hole(len) => {
+                    self.pipeline.catalog.add_extent(content, Extent { len, ..Extent::default() }, false);
+                    self.pipeline.report.advance(len);
+                }
+                Cut::Data(stretch) => {
+                    let extent = Extent { len: stretch.bytes.len() as u64, ..Extent::default() };
+                    self.pipeline.catalog.add_extent(content, extent, true);
+                    if cutter.offset < size {
+                        self.pipeline.submit(stretch)?
+                    } else {
+                        self.groups.hold(stretch)
+                    }
+                }
+            }
+        }
+        let Cutter { crc, layout, .. } = cutter;
+        let whole = Content { size, crc, is_sparse: input.is_sparse(), layout, extents: Vec::new() };
+        self.pipeline.catalog.end_content(content, whole);
+        Ok(input.check_unchanged().map(|()| content))
+    }
+}
+
+fn fingerprint(found: &Found, input: &InputFile) -> io::Result<blake3::Hash> {
+    let (size, mut hasher, mut sample) = (found.status.size, blake3::Hasher::new(), [0; SAMPLE_LEN as usize]);
+    let last = size.saturating_sub(SAMPLE_LEN);
+    for offset in [0, last / 2, last] {
+        input.file.read_exact_at(&mut sample, offset)?;
+        hasher.update(&sample);
+    }
+    // The extension is a hint to the layout, which copies share.
+    Ok(hasher.update(&size.to_le_bytes()).update(stretch::extension(&found.name)).finalize())
+}
+
+enum Cut {
+    Hole(u64),
+    Data(Stretch),
+}
+
+struct Cutter<'a> {
+    input: &'a mut dyn Input,
+    name: Arc<[u8]>,
+    size: u64,
+    shape: Arc<Shape>,
+    layout: Layout,
+    /// The most bytes in a stretch.
+    most: u64,
+    values_per_byte: f64,
+    /// Where the next cut starts, and the bytes from there on that are already read.
+    offset: u64,
+    ahead: Vec<u8>,
+    crc: u32,
+    extents: usize,
+    starts_inside_line: bool,
+    starts_inside_record: bool,
+}
+
+impl<'a> Cutter<'a> {
+    fn new(name: &Arc<[u8]>, size: u64, input: &'a mut dyn Input, mut ahead: Vec<u8>) -> io::Result<Self> {
+        let mut shape = Shape::Binary;
+        if !input.is_sparse() {
+            read_more(input.reader(), size.min(HEAD_LEN as u64) as usize, &mut ahead)?;
+            shape = sniff(name, &ahead, size);
+        }
+        let values_per_byte = stretch::values_per_byte(&shape, &ahead);
+        let least = size / (MAX_EXTENTS as u64 / 4);
+        let most = (stretch::longest(values_per_byte) as u64).max(least).min(LONGEST_STRETCH);
+        let (name, layout, shape) = (name.clone(), shape.layout(), Arc::new(shape));
+        let (offset, crc, extents, starts_inside_line, starts_inside_record) = Default::default();
+        Ok(Self {
+            input,
+            name,
+            size,
+            shape,
+            layout,
+            most,
+            values_per_byte,
+            offset,
+            ahead,
+            crc,
+            extents,
+            starts_inside_line,
+            starts_inside_record,
+        })
+    }
+
+    fn next(&mut self, content: ContentId, spare: Vec<u8>) -> io::Result<Cut> {
+        self.extents += 1;
+        if self.extents > MAX_EXTENTS {
+            return Err(io::Error::other("it is larger than the format allows"));
+        }
+        let left = self.size - self.offset;
+        let mut want = left.div_ceil(left.div_ceil(self.most));
+        if self.input.is_sparse() {
+            let data = self.input.next_data(self.offset)?;
+            if data.start > self.offset {
+                let len = data.start - self.offset;
+                (self.offset, self.crc) = (data.start, crc::join(self.crc, crc::of_zeros(len), len));
+                return Ok(Cut::Hole(len));
+            }
+            // A short hole further on costs less as zeros than as a segment of its own.
+            want = want.min((data.end - data.start).max(self.most / 8));
+        }
+        let want = want as usize;
+        let has_records = self.shape.has_columns() || self.layout != Layout::Bytes;
+        let len = left.min((want + if has_records { LOOK_AHEAD } else { 0 }) as u64) as usize;
+        let mut bytes = std::mem::replace(&mut self.ahead, spare);
+        read_more(self.input.reader(), len.saturating_sub(bytes.len()), &mut bytes)?;
+        let part = Part {
+            name: self.name.clone(),
+            content,
+            extent: self.extents - 1,
+            shape: self.shape.clone(),
+            range: 0..0,
+            file_offset: self.offset,
+            starts_inside_line: self.starts_inside_line,
+        };
+        let has_columns = self.shape.has_columns() && !self.starts_inside_record;
+        let end = if has_records && (want as u64) < left { self.cut(&bytes, want) } else { want };
+        self.ahead.extend_from_slice(&bytes[end..]);
+        bytes.truncate(end);
+        (self.offset, self.crc) = (self.offset + end as u64, crc::extend(self.crc, &bytes));
+        let values = (end as f64 * self.values_per_byte) as usize;
+        Ok(Cut::Data(Stretch { bytes, parts: vec![Part { range: 0..end, ..part }], has_columns, values }))
+    }
+
+    fn cut(&mut self, bytes: &[u8], want: usize) -> usize {
+        let found = guarded(|| self.shape.cut(bytes, self.offset, want)).ok().flatten();
+        let found = found.filter(|end| (1..=bytes.len()).contains(end));
+        let end = found.unwrap_or(want);
+        self.starts_inside_record = found.is_none();
+        self.starts_inside_line = self.layout == Layout::Lines && bytes[end - 1] != b'\n';
+        if found.is_none() && self.layout != Layout::Lines {
+            // Unlike a line, such a record cannot be scanned from its middle, so the file's rows are given up.
+            (self.shape, self.layout, self.values_per_byte) = (Arc::new(Shape::Binary), Layout::Bytes, 0.0);
+        }
+        end
+    }
+}

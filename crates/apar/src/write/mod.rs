@@ -1,0 +1,193 @@
+//! Writing an archive: files become stretches, workers code them, and segments are written in order.
+
+mod catalog;
+mod codec;
+mod estimate;
+mod file;
+mod groups;
+mod large;
+mod paths;
+mod pipeline;
+mod stretch;
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+
+use catalog::{ContentId, Item, Record};
+pub use file::pack;
+use groups::{Groups, Member};
+use pipeline::Pipeline;
+
+use crate::crc;
+use crate::entry::{Attributes, Content, Extent};
+use crate::error::{Error, Result};
+use crate::options::PackOptions;
+use crate::report::Summary;
+use crate::split::{self, Shape};
+use crate::tree::patterns::Pattern;
+use crate::tree::sys::Status;
+use crate::tree::walk::Omitted;
+
+/// A file up to this length is read whole, and may share a segment with others.
+const SMALL_FILE_LEN: u64 = 8 << 20;
+
+/// What [`split::sniff`] looks at.
+const HEAD_LEN: usize = 256 << 10;
+
+/// Writes an archive to any sink, front to back. The same calls give the same bytes on any number of threads.
+///
+/// The archive is complete only after [`Writer::finish`]. To write one to a path, prefer [`pack`].
+///
+/// ```
+/// # fn main() -> apar::Result<()> {
+/// let mut archive = Vec::new();
+/// let mut writer = apar::Writer::new(&mut archive, &apar::PackOptions::default())?;
+/// writer.add_bytes("data/towns.csv", apar::Attributes::default(), b"name,people\nOslo,709037\n")?;
+/// assert_eq!(writer.finish()?.entries, 1);
+/// # Ok(()) }
+/// ```
+pub struct Writer<W: Write> {
+    pipeline: Pipeline<W>,
+    groups: Groups,
+    omitted: Omitted,
+    /// Small files by the hash of their bytes and layout.
+    small_files: HashMap<[u8; 32], ContentId>,
+    large_files: large::Known,
+}
+
+impl<W: Write> std::fmt::Debug for Writer<W> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Writer").finish_non_exhaustive()
+    }
+}
+
+impl<W: Write> Writer<W> {
+    /// Starts an archive. The sink needs no buffer of its own.
+    pub fn new(sink: W, options: &PackOptions) -> Result<Self> {
+        Ok(Self {
+            pipeline: Pipeline::new(sink, options)?,
+            groups: Groups::default(),
+            omitted: Omitted { patterns: Pattern::all(&options.exclude), files: Vec::new() },
+            small_files: HashMap::new(),
+            large_files: large::Known::default(),
+        })
+    }
+
+    /// Leaves this file out of [`Writer::add_paths`]: for an archive that is written inside its own input.
+    pub fn omit(&mut self, file: &File) -> Result<()> {
+        self.omitted.files.push((Status::of(&file.metadata()?).id, None));
+        Ok(())
+    }
+
+    /// Adds a file with these bytes. The folders above it need no entries.
+    pub fn add_bytes(&mut self, name: impl AsRef<[u8]>, attributes: Attributes, bytes: &[u8]) -> Result<()> {
+        self.add_reader(name, attributes, bytes.len() as u64, bytes)
+    }
+
+    /// Adds a file from the next `size` bytes of `content`. If those cannot be read, the file is left out and
+    /// the writer can still be used.
+    pub fn add_reader(
+        &mut self,
+        name: impl AsRef<[u8]>,
+        attributes: Attributes,
+        size: u64,
+        mut content: impl Read,
+    ) -> Result<()> {
+        let name: Arc<[u8]> = name.as_ref().into();
+        self.pipeline.catalog.reserve([&name])?;
+        self.pipeline.report.expect(size);
+        let added = if size <= SMALL_FILE_LEN {
+            let mut bytes = Vec::new();
+            match read_more(&mut content, size as usize, &mut bytes) {
+                Ok(()) => Ok(self.add_small(Loaded::new(name.clone(), bytes))?),
+                Err(error) => Err(error),
+            }
+        } else {
+            self.add_large(&name, size, &mut large::Stream(&mut content))?
+        };
+        let content = added.inspect_err(|_| self.pipeline.catalog.release(&name))?;
+        self.add_record(Record { name, attributes, link_group: 0, item: Item::File(content) })
+    }
+
+    /// Writes what is left, and the index.
+    ///
+    /// If [`Writer::add_paths`] had to leave a file out, the archive is valid and this is [`Error::Incomplete`].
+    pub fn finish(mut self) -> Result<Summary> {
+        let last = self.groups.drain_all();
+        last.into_iter().try_for_each(|stretch| self.pipeline.submit(stretch))?;
+        self.pipeline.finish()
+    }
+
+    fn add_small(&mut self, Loaded { name, bytes, shape, crc, hash }: Loaded) -> Result<ContentId> {
+        let (size, catalog) = (bytes.len() as u64, &mut self.pipeline.catalog);
+        if let Some(&same) = self.small_files.get(&hash) {
+            self.pipeline.report.advance(size);
+            return Ok(same);
+        }
+        let extents = (size > 0).then_some(Extent { len: size, ..Extent::default() }).into_iter().collect();
+        let content =
+            catalog.add_content(Content { size, crc, is_sparse: false, layout: shape.layout(), extents });
+        self.small_files.insert(hash, content);
+        if size > 0 {
+            self.groups.push(Member { name, content, shape: Arc::new(shape), bytes });
+        }
+        Ok(content)
+    }
+
+    /// Stretches are submitted only after this, so that the list before a segment has the names in it.
+    fn add_record(&mut self, record: Record) -> Result<()> {
+        self.pipeline.add_record(record);
+        self.groups.drain_ready().into_iter().try_for_each(|stretch| self.pipeline.submit(stretch))
+    }
+}
+
+/// A small file, and all that can be worked out from it alone.
+struct Loaded {
+    name: Arc<[u8]>,
+    bytes: Vec<u8>,
+    shape: Shape,
+    crc: u32,
+    hash: [u8; 32],
+}
+
+impl Loaded {
+    fn new(name: Arc<[u8]>, bytes: Vec<u8>) -> Self {
+        let shape = sniff(&name, &bytes, bytes.len() as u64);
+        // The name is a hint to the layout, so equal bytes can differ in it.
+        let layout = postcard::to_allocvec(&shape.layout()).unwrap_or_default();
+        let hash = blake3::Hasher::new()
+            .update(&bytes)
+            .update(&layout)
+            .update(&bytes.len().to_le_bytes())
+            .finalize();
+        Self { name, crc: crc::extend(0, &bytes), hash: hash.into(), bytes, shape }
+    }
+}
+
+fn sniff(name: &[u8], start: &[u8], size: u64) -> Shape {
+    guarded(|| split::sniff(name, &start[..start.len().min(HEAD_LEN)], size)).unwrap_or(Shape::Binary)
+}
+
+/// Turns a panic into its message: a bug in finding structure may cost size, but never the archive.
+fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+        let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
+        format!("a panic: {}", message.unwrap_or("no message"))
+    })
+}
+
+/// Appends exactly `len` bytes.
+fn read_more(input: &mut (impl Read + ?Sized), len: usize, bytes: &mut Vec<u8>) -> io::Result<()> {
+    bytes.reserve_exact(len);
+    if input.take(len as u64).read_to_end(bytes)? < len {
+        return Err(io::Error::new(io::ErrorKind::UnexpectedEof, "it ended before its stated size"));
+    }
+    Ok(())
+}
+
+fn refused(name: &[u8], fault: &str) -> Error {
+    Error::invalid_input(format!("the name '{}' {fault}", crate::name::escape(name)))
+}

@@ -1,0 +1,210 @@
+//! Coding stretches side by side within a memory budget, and writing their segments in order.
+
+use std::collections::BTreeMap;
+use std::io::{self, BufWriter, Write};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::time::Duration;
+
+use super::catalog::{Catalog, Record};
+use super::codec::{self, Coded};
+use super::guarded;
+use super::stretch::{LONGEST_PLAIN, Stretch};
+use crate::container::head::{Codec, Head};
+use crate::container::section::{self, Frame, SectionWriter};
+use crate::entry::Extent;
+use crate::error::{Error, Result};
+use crate::level::Level;
+use crate::options::{PackOptions, thread_count};
+use crate::report::{Report, Summary};
+
+/// For the stretches that are being coded or wait to be written. One is admitted whatever it takes.
+const MEMORY_PER_THREAD: usize = 160 << 20;
+/// Stretches without columns are quick, so that more of them in flight would only fill memory.
+const LEAST_PLAIN_MEMORY_PER_BYTE: usize = 6;
+
+const CANCEL_POLL: Duration = Duration::from_millis(50);
+
+/// A stretch that is ready to be written.
+struct Done {
+    stretch: Stretch,
+    coded: Coded,
+    head: Vec<u8>,
+    frames: Vec<Frame>,
+    mismatches: Vec<String>,
+}
+
+impl Done {
+    fn new(mut stretch: Stretch, level: Level) -> Self {
+        let (coded, mismatches) = codec::encode(&stretch, level);
+        if coded.codec != Codec::Stored && !is_worth_reusing(&stretch.bytes) {
+            stretch.bytes = Vec::new();
+        }
+        let head = Head::write(coded.codec, &coded.encoded);
+        let mut done = Self { stretch, coded, head, frames: Vec::new(), mismatches };
+        done.frames = done.payloads().map(|payload| Frame::new(section::PAGE, payload)).collect();
+        done
+    }
+
+    fn payloads(&self) -> impl Iterator<Item = &[u8]> {
+        let mut raw = self.stretch.bytes.as_slice();
+        self.coded.encoded.pages.iter().map(move |page| match self.coded.codec {
+            Codec::Stored => raw.split_off(..page.raw_len as usize).unwrap_or_default(),
+            _ => &page.payload,
+        })
+    }
+
+    fn memory(&self) -> usize {
+        self.stretch.bytes.len() + self.head.len() + self.payloads().map(<[u8]>::len).sum::<usize>()
+    }
+}
+
+/// Fresh memory costs a page fault for every few KB, which matters where coding is quick.
+fn is_worth_reusing(buffer: &Vec<u8>) -> bool {
+    (LONGEST_PLAIN / 2..=2 * LONGEST_PLAIN).contains(&buffer.capacity())
+}
+
+/// A stretch's number, the memory that it was admitted with, and its coding or a panic's message.
+type Outcome = (u64, usize, Result<Done, String>);
+
+pub(super) struct Pipeline<W: Write> {
+    pub(super) catalog: Catalog,
+    pub(super) report: Report,
+    out: SectionWriter<BufWriter<W>>,
+    level: Level,
+    pool: rayon::ThreadPool,
+    outcomes: (Sender<Outcome>, Receiver<Outcome>),
+    submitted: u64,
+    written: u64,
+    /// Coded, and waiting for an earlier one.
+    early: BTreeMap<u64, Done>,
+    memory: usize,
+    spare_buffers: Vec<Vec<u8>>,
+    /// After a failure to write, the archive cannot be continued.
+    is_broken: bool,
+}
+
+impl<W: Write> Pipeline<W> {
+    pub(super) fn new(sink: W, options: &PackOptions) -> Result<Self> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(thread_count(options.threads));
+        Ok(Self {
+            catalog: Catalog::default(),
+            report: Report::new(options.observer.clone()),
+            pool: pool.build().map_err(io::Error::other)?,
+            out: SectionWriter::new(BufWriter::with_capacity(128 << 10, sink))?,
+            level: options.level,
+            outcomes: mpsc::channel(),
+            submitted: 0,
+            written: 0,
+            early: BTreeMap::new(),
+            memory: 0,
+            spare_buffers: Vec::new(),
+            is_broken: false,
+        })
+    }
+
+    /// An empty buffer, with a stretch's room if one is spare.
+    pub(super) fn spare_buffer(&mut self) -> Vec<u8> {
+        self.spare_buffers.pop().unwrap_or_default()
+    }
+
+    pub(super) fn add_record(&mut self, record: Record) {
+        self.report.count_entry(self.catalog.add_record(record));
+    }
+
+    /// Runs `work` on the pool, and waits for it.
+    pub(super) fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+        let (sender, receiver) = mpsc::channel();
+        self.pool.spawn(move || drop(sender.send(guarded(work))));
+        self.receive(&receiver)?.map_err(|panic| io::Error::other(panic).into())
+    }
+
+    fn receive<T>(&self, receiver: &Receiver<T>) -> Result<T> {
+        loop {
+            self.report.check_cancelled()?;
+            match receiver.recv_timeout(CANCEL_POLL) {
+                Err(RecvTimeoutError::Timeout) => {}
+                received => return Ok(received.map_err(io::Error::other)?),
+            }
+        }
+    }
+
+    pub(super) fn submit(&mut self, stretch: Stretch) -> Result<()> {
+        self.start_writing()?;
+        let (threads, level) = (self.pool.current_num_threads(), self.level);
+        let memory = stretch.memory().max(LEAST_PLAIN_MEMORY_PER_BYTE * stretch.bytes.len());
+        while let Ok(outcome) = self.outcomes.1.try_recv() {
+            self.accept(outcome)?;
+        }
+        while self.written < self.submitted && self.memory + memory > MEMORY_PER_THREAD * threads {
+            self.accept(self.receive(&self.outcomes.1)?)?;
+        }
+        let (number, sender) = (self.submitted, self.outcomes.0.clone());
+        self.pool.spawn(move || drop(sender.send((number, memory, guarded(|| Done::new(stretch, level))))));
+        self.submitted += 1;
+        self.memory += memory;
+        if threads == 1 {
+            // One thread means one core, so reading does not go on beside the coding.
+            self.drain()?;
+        }
+        self.is_broken = false;
+        Ok(())
+    }
+
+    /// The writer counts as broken until the step that calls this has succeeded.
+    fn start_writing(&mut self) -> Result<()> {
+        if std::mem::replace(&mut self.is_broken, true) {
+            return Err(Error::invalid_input("the archive cannot be continued after a failure to write it"));
+        }
+        self.report.check_cancelled()
+    }
+
+    fn drain(&mut self) -> Result<()> {
+        while self.written < self.submitted {
+            self.accept(self.receive(&self.outcomes.1)?)?;
+        }
+        Ok(())
+    }
+
+    fn accept(&mut self, (number, memory, done): Outcome) -> Result<()> {
+        let done = done.map_err(io::Error::other)?;
+        self.memory = self.memory - memory + done.memory();
+        self.report.advance(done.stretch.parts.last().map_or(0, |last| last.range.end as u64));
+        self.early.insert(number, done);
+        while let Some(done) = self.early.remove(&self.written) {
+            self.write(&done)?;
+            self.written += 1;
+            self.memory -= done.memory();
+            let mut buffer = done.stretch.bytes;
+            if is_worth_reusing(&buffer) && self.spare_buffers.len() < 3 {
+                buffer.clear();
+                self.spare_buffers.push(buffer);
+            }
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, done: &Done) -> Result<()> {
+        let Done { stretch, coded, head, frames, mismatches } = done;
+        mismatches.iter().for_each(|reason| self.report.mismatch(&stretch.parts[0].name, reason));
+        let (mut extents, mut first_row) = (Vec::new(), 0);
+        for (part, &end_row) in stretch.parts.iter().zip(&coded.part_rows) {
+            let (offset, len, rows) = (part.range.start as u32, part.range.len() as u64, end_row - first_row);
+            extents.push((part.content, part.extent, Extent { segment: None, offset, len, first_row, rows }));
+            first_row = end_row;
+        }
+        self.catalog.announce_segment(head.len(), &extents, &mut self.out)?;
+        self.out.write(section::HEAD, head)?;
+        for (&frame, payload) in frames.iter().zip(done.payloads()) {
+            self.out.write_framed(frame, payload)?;
+        }
+        self.catalog.write_unlisted(&mut self.out)
+    }
+
+    pub(super) fn finish(mut self) -> Result<Summary> {
+        self.start_writing()?;
+        self.drain()?;
+        self.catalog.write_index(&mut self.out)?;
+        self.out.sink.flush()?;
+        self.report.conclude(self.out.offset)
+    }
+}
