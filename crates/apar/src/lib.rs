@@ -45,3 +45,10 @@ pub use read::{Entries, EntryReader, Reader};
 pub use report::{Notice, Observer, Severity, Summary};
 pub use source::ReadAt;
 pub use write::{Writer, pack};
+
+/// For this repository's tools. No part of the API: any release may change it.
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::model::text::measure::{TextSize, clustered_text_size, text_size};
+}
