@@ -43,6 +43,7 @@ impl Encoding {
     }
 
     /// The inverse of [`Self::to_utf8`]; it appends.
+    #[inline]
     pub(crate) fn widen(self, utf8: &[u8], out: &mut Vec<u8>) -> Result<()> {
         let text = || str::from_utf8(utf8).map_err(|_| Error::corrupt("a record to be widened is not UTF-8"));
         match self {

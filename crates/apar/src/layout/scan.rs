@@ -147,7 +147,10 @@ impl Dialect {
     /// The delimiters, quotes, line ends and backslashes among the first [`BLOCK`] bytes.
     #[inline(always)]
     fn classify(self, bytes: &[u8]) -> [u64; 4] {
-        bytes.first_chunk().map_or_else(|| self.classify_last(bytes), |block| self.classify_block(block))
+        match bytes.first_chunk() {
+            Some(block) => self.classify_block(block),
+            None => self.classify_last(bytes),
+        }
     }
 
     #[cold]

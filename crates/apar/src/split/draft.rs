@@ -99,9 +99,14 @@ impl Part {
 
 /// At most `count` items from all over a list, in order, and unevenly so as not to fall in with any period.
 pub(crate) fn spread<T>(items: &[T], count: usize) -> impl Iterator<Item = &T> + Clone {
-    let count = count.min(items.len());
+    spread_indexes(items.len(), count).map(|index| &items[index])
+}
+
+/// The places that [`spread`] takes from a list of `len` items.
+pub(crate) fn spread_indexes(len: usize, count: usize) -> impl Iterator<Item = usize> + Clone {
+    let (len, count) = (len as u64, count.min(len) as u64);
     (0..count).map(move |index| {
-        let (start, end) = (index * items.len() / count, (index + 1) * items.len() / count);
-        &items[start + (index.wrapping_mul(0x9e37_79b9) >> 8) % (end - start)]
+        let (start, end) = (index * len / count, (index + 1) * len / count);
+        (start + (index.wrapping_mul(0x9e37_79b9) >> 8) % (end - start)) as usize
     })
 }

@@ -10,12 +10,10 @@ use crate::error::{Error, Result};
 use crate::layout::Encoding;
 use crate::model::{Strings, Values};
 
-/// A tile of this size stays in the first-level cache.
-const TILE_BYTES: usize = 24 << 10;
-const MOST_TILE_ROWS: usize = 256;
-/// Wide rows still share the cost of starting on a column, while they fit the second-level cache.
-const LEAST_TILE_ROWS: usize = 32;
-const MOST_TILE_BYTES: usize = 1 << 20;
+/// Only the cache line that each row is at needs to stay in the first-level cache.
+const TILE_ROWS: usize = 128;
+/// Wide rows make a tile shorter, so that it fits the second-level cache.
+const TILE_BYTES: usize = 384 << 10;
 
 /// Spells a template's records, or one field of its data rows.
 pub(crate) struct Renderer {
@@ -101,8 +99,8 @@ impl Renderer {
         // A few rows find the length of the lines at little cost.
         let mut most_rows = 4;
         while !rows.is_empty() {
-            let count = tile_rows(stride).min(rows.len()).min(most_rows);
-            most_rows = MOST_TILE_ROWS;
+            let count = (TILE_BYTES / stride).clamp(1, most_rows).min(rows.len());
+            most_rows = TILE_ROWS;
             if lines.len() < count * stride + WINDOW {
                 lines.resize(count * stride + WINDOW, 0);
             }
@@ -122,7 +120,8 @@ impl Renderer {
             let longest = lengths().max().unwrap_or(0);
             // UTF-8 takes at most 3 bytes where UTF-16 takes 2.
             let room = (limit - out.len()).saturating_mul(if encoding == Encoding::Bytes { 1 } else { 2 });
-            if lengths().fold(0, usize::saturating_add) > room {
+            let total = lengths().fold(0, usize::saturating_add);
+            if total > room {
                 return Err(too_long());
             }
             if longest + OVERRUN > stride {
@@ -130,12 +129,19 @@ impl Renderer {
                 stride = stride_for(longest);
                 continue;
             }
-            for (line, len) in lines.chunks(stride).zip(lengths()) {
-                match encoding {
-                    Encoding::Bytes => out.extend_from_slice(&line[..len]),
-                    wide => wide.widen(&line[..len], out)?,
+            match (encoding, longest, (out.capacity() - out.len()).saturating_sub(total)) {
+                (Encoding::Bytes, ..=32, 32..) => {
+                    append_short::<32>(lines, stride, positions, out, &mut on_row_end)
                 }
-                on_row_end(out.len());
+                (Encoding::Bytes, ..=128, 128..) => {
+                    append_short::<128>(lines, stride, positions, out, &mut on_row_end)
+                }
+                _ => {
+                    for (line, len) in lines.chunks(stride).zip(lengths()) {
+                        encoding.widen(&line[..len], out)?;
+                        on_row_end(out.len());
+                    }
+                }
             }
             if out.len() > limit {
                 return Err(too_long());
@@ -192,7 +198,7 @@ impl Renderer {
         }
         let (mut order, mut gathered) = (tile.buffer(), tile.buffer());
         for (row, &pick) in picks.iter().enumerate() {
-            order.push(arm_kind(arms, pick)? * MOST_TILE_ROWS + row);
+            order.push(arm_kind(arms, pick)? * TILE_ROWS + row);
         }
         if arms.len() <= 4 {
             gathered.resize(order.len() + 1, 0);
@@ -200,18 +206,18 @@ impl Renderer {
             for arm in arms.clone() {
                 for &key in &order {
                     gathered[len] = key;
-                    len += usize::from(key / MOST_TILE_ROWS == arm);
+                    len += usize::from(key / TILE_ROWS == arm);
                 }
             }
             order.copy_from_slice(&gathered[..len]);
         } else {
             order.sort_unstable();
         }
-        for run in order.chunk_by(|a, b| a / MOST_TILE_ROWS == b / MOST_TILE_ROWS) {
+        for run in order.chunk_by(|a, b| a / TILE_ROWS == b / TILE_ROWS) {
             gathered.clear();
-            gathered.extend(run.iter().map(|key| positions[key % MOST_TILE_ROWS]));
-            self.spell(run[0] / MOST_TILE_ROWS, &mut gathered, tile)?;
-            run.iter().zip(&gathered).for_each(|(key, &end)| positions[key % MOST_TILE_ROWS] = end);
+            gathered.extend(run.iter().map(|key| positions[key % TILE_ROWS]));
+            self.spell(run[0] / TILE_ROWS, &mut gathered, tile)?;
+            run.iter().zip(&gathered).for_each(|(key, &end)| positions[key % TILE_ROWS] = end);
         }
         tile.spare.extend([order, gathered]);
         Ok(())
@@ -247,6 +253,18 @@ fn stride_for(longest: usize) -> usize {
     ((longest + longest / 8 + OVERRUN).div_ceil(64) | 1) * 64
 }
 
-fn tile_rows(stride: usize) -> usize {
-    (TILE_BYTES / stride).max(LEAST_TILE_ROWS).min(MOST_TILE_BYTES / stride).max(1)
+/// Appends lines of at most `N` bytes with copies of a fixed size. `out` has room for them and `N` more.
+fn append_short<const N: usize>(
+    lines: &[u8],
+    stride: usize,
+    ends: &[usize],
+    out: &mut Vec<u8>,
+    on_row_end: &mut impl FnMut(usize),
+) {
+    for (line, &end) in ends.iter().enumerate() {
+        let (start, len) = (line * stride, out.len());
+        out.extend_from_slice(&lines[start..start + N]);
+        out.truncate(len + (end - start));
+        on_row_end(out.len());
+    }
 }

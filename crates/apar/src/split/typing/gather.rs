@@ -1,20 +1,21 @@
-//! One pass over a kind's rows that collects each field, as ids if it has few distinct values.
+//! One pass over a kind's rows that collects each field: as integers, as ids, or as spans.
 //!
-//! Hashing a short string is quicker than parsing it, and leaves only the distinct values to be typed.
+//! Hashing a string is quicker than parsing it, and leaves only the distinct values to be typed.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::words::{Words, spread};
-use crate::split::draft::Span;
+use super::integers::Integers;
+use super::words::Words;
+use crate::split::draft::{Part, Span, spread_indexes};
 
 const SAMPLE_ROWS: usize = 1024;
 /// With fewer rows, the whole column is in the cache when it is typed.
-const LEAST_ROWS_FOR_IDS: usize = 256;
+const LEAST_SAMPLED_ROWS: usize = 128;
 const LEAST_CHUNK_VALUES: usize = 1 << 16;
 const LEAST_CHUNK_ROWS: usize = 1024;
-const TILE_VALUES: usize = 4096;
+const TILE_VALUES: usize = 1 << 16;
 
 /// The fields of a kind's rows, which may be found a tile of rows at a time.
 pub(in crate::split) trait Fields: Sync {
@@ -113,78 +114,136 @@ impl Gathered {
     }
 }
 
-pub(super) fn gather<F: Fields + ?Sized>(bytes: &[u8], fields: &F) -> Vec<Gathered> {
-    let (row_count, field_count) = (fields.row_count(), fields.field_count());
-    let repeats = repeating_fields(bytes, fields);
-    let least_rows = LEAST_CHUNK_ROWS.max(LEAST_CHUNK_VALUES / field_count.max(1));
+pub(super) enum Field {
+    /// Typed already, but still without its name.
+    Integers(Part),
+    Strings(Gathered),
+}
+
+/// How one chunk of a field's rows is collected.
+#[derive(Clone)]
+enum Collector {
+    Integers(Integers),
+    Ids { words: Words, is_wide: bool },
+    Spans,
+}
+
+pub(super) fn gather<F: Fields + ?Sized>(bytes: &[u8], fields: &F) -> Vec<Field> {
+    let mut gathered =
+        collect(bytes, fields, choose_collectors(bytes, fields).into_iter().enumerate().collect());
+    let misjudged: Vec<usize> = (0..gathered.len()).filter(|&field| gathered[field].is_none()).collect();
+    if !misjudged.is_empty() {
+        let again =
+            collect(bytes, fields, misjudged.iter().map(|&field| (field, Collector::Spans)).collect());
+        misjudged.into_iter().zip(again).for_each(|(field, spans)| gathered[field] = spans);
+    }
+    gathered.into_iter().flatten().collect()
+}
+
+/// `None` for a field that was taken for integers and is not.
+fn collect<F: Fields + ?Sized>(
+    bytes: &[u8],
+    fields: &F,
+    wanted: Vec<(usize, Collector)>,
+) -> Vec<Option<Field>> {
+    let row_count = fields.row_count();
+    let least_rows = LEAST_CHUNK_ROWS.max(LEAST_CHUNK_VALUES / wanted.len().max(1));
     let chunk_rows = row_count.div_ceil(rayon::current_num_threads()).max(least_rows);
-    let mut columns: Vec<Vec<i64>> = (0..field_count).map(|_| vec![0; row_count]).collect();
+    let mut columns: Vec<Vec<i64>> = wanted.iter().map(|_| vec![0; row_count]).collect();
     let mut chunks: Vec<Vec<&mut [i64]>> = (0..row_count.div_ceil(chunk_rows)).map(|_| Vec::new()).collect();
     for column in &mut columns {
         chunks.iter_mut().zip(column.chunks_mut(chunk_rows)).for_each(|(chunk, rows)| chunk.push(rows));
     }
-    let gather_nth = |(index, chunk)| gather_chunk(bytes, fields, index * chunk_rows, &repeats, chunk);
-    let words: Vec<Vec<Option<Words>>> = chunks.into_par_iter().enumerate().map(gather_nth).collect();
-    let mut words_by_field: Vec<Vec<Words>> = columns.iter().map(|_| Vec::new()).collect();
-    for chunk in words {
-        words_by_field.iter_mut().zip(chunk).for_each(|(field, words)| field.extend(words));
+    let collect_nth =
+        |(index, chunk)| collect_chunk(bytes, fields, index * chunk_rows, wanted.clone(), chunk);
+    let mut by_field: Vec<(Vec<Integers>, Vec<Words>)> = wanted.iter().map(|_| Default::default()).collect();
+    for chunk in chunks.into_par_iter().enumerate().map(collect_nth).collect::<Vec<_>>() {
+        for ((integers, ids), (_, collector)) in by_field.iter_mut().zip(chunk) {
+            match collector {
+                Collector::Integers(chunk) => integers.push(chunk),
+                Collector::Ids { words, .. } => ids.push(words),
+                Collector::Spans => {}
+            }
+        }
     }
-    let merge = |(rows, chunks): (Vec<i64>, Vec<Words>)| {
-        let mut chunks = chunks.into_iter();
-        let Some(mut all) = chunks.next() else {
-            let unpack = |packed: i64| Span { start: packed as u32, end: (packed >> 32) as u32 };
-            return Gathered { items: rows.into_iter().map(unpack).collect(), ids: None };
-        };
-        let mut items_by_chunk = vec![(0..all.spans.len() as u32).collect()];
-        items_by_chunk
-            .extend(chunks.map(|words| words.spans.iter().map(|&span| all.id(bytes, span)).collect()));
-        Gathered { items: all.spans, ids: Some(Ids { rows, chunk_rows, items_by_chunk }) }
+    let join = |(rows, (integers, ids)): (Vec<i64>, (Vec<Integers>, Vec<Words>))| match integers.is_empty() {
+        true => Some(Field::Strings(join_strings(bytes, rows, ids, chunk_rows))),
+        false => Integers::into_column(integers, bytes, rows, chunk_rows).map(Field::Integers),
     };
-    columns.into_par_iter().zip(words_by_field).map(merge).collect()
+    columns.into_par_iter().zip(by_field).map(join).collect()
 }
 
-fn gather_chunk<F: Fields + ?Sized>(
+fn join_strings(bytes: &[u8], rows: Vec<i64>, chunks: Vec<Words>, chunk_rows: usize) -> Gathered {
+    let mut chunks = chunks.into_iter();
+    let Some(mut all) = chunks.next() else {
+        let unpack = |packed: i64| Span { start: packed as u32, end: (packed >> 32) as u32 };
+        return Gathered { items: rows.into_iter().map(unpack).collect(), ids: None };
+    };
+    let mut items_by_chunk = vec![(0..all.spans.len() as u32).collect()];
+    items_by_chunk.extend(chunks.map(|words| words.spans.iter().map(|&span| all.id(bytes, span)).collect()));
+    Gathered { items: all.spans, ids: Some(Ids { rows, chunk_rows, items_by_chunk }) }
+}
+
+fn collect_chunk<F: Fields + ?Sized>(
     bytes: &[u8],
     fields: &F,
     first_row: usize,
-    repeats: &[bool],
+    mut collectors: Vec<(usize, Collector)>,
     mut columns: Vec<&mut [i64]>,
-) -> Vec<Option<Words>> {
-    let mut words: Vec<Option<Words>> = repeats.iter().map(|repeats| repeats.then(Words::new)).collect();
+) -> Vec<(usize, Collector)> {
     let row_count = columns.first().map_or(0, |column| column.len());
-    let tile_rows = (TILE_VALUES / columns.len().max(1)).clamp(32, 256);
+    let tile_rows = (TILE_VALUES / fields.field_count().max(1)).clamp(32, 128);
     let mut tile = F::Tile::default();
     for start in (0..row_count).step_by(tile_rows) {
         let end = row_count.min(start + tile_rows);
         fields.load(first_row + start..first_row + end, &mut tile);
-        for (field, (column, words)) in columns.iter_mut().zip(&mut words).enumerate() {
-            let rows = column[start..end].iter_mut().zip(fields.spans(&tile, field));
-            match words {
-                Some(words) => rows.for_each(|(row, span)| *row = words.id(bytes, span).into()),
-                None => rows.for_each(|(row, span)| *row = i64::from(span.start) | i64::from(span.end) << 32),
+        for (column, (field, collector)) in columns.iter_mut().zip(&mut collectors) {
+            let (rows, spans) = (&mut column[start..end], fields.spans(&tile, *field));
+            match collector {
+                Collector::Integers(integers) => integers.read(bytes, spans, rows),
+                Collector::Ids { words, is_wide: false } => {
+                    fill(rows, spans, |span| words.id(bytes, span).into())
+                }
+                Collector::Ids { words, is_wide: true } => {
+                    fill(rows, spans, |span| words.wide_id(bytes, span).into())
+                }
+                Collector::Spans => {
+                    fill(rows, spans, |span| i64::from(span.start) | i64::from(span.end) << 32)
+                }
             }
         }
     }
-    words
+    collectors
 }
 
-/// For each field, whether its distinct values seem few enough for a hash table that stays in the cache.
-fn repeating_fields<F: Fields + ?Sized>(bytes: &[u8], fields: &F) -> Vec<bool> {
+/// A function for each loop leaves it all of the registers.
+#[inline(never)]
+fn fill(rows: &mut [i64], spans: impl Iterator<Item = Span>, mut value: impl FnMut(Span) -> i64) {
+    rows.iter_mut().zip(spans).for_each(|(row, span)| *row = value(span));
+}
+
+fn choose_collectors<F: Fields + ?Sized>(bytes: &[u8], fields: &F) -> Vec<Collector> {
     let (row_count, field_count) = (fields.row_count(), fields.field_count());
-    if row_count < LEAST_ROWS_FOR_IDS {
-        return vec![false; field_count];
+    if row_count < LEAST_SAMPLED_ROWS {
+        return vec![Collector::Spans; field_count];
     }
     let mut samples = vec![Vec::new(); field_count];
     let mut tile = F::Tile::default();
-    for row in spread(row_count, (row_count / 16).clamp(64, SAMPLE_ROWS)) {
+    for row in spread_indexes(row_count, (row_count / 32).clamp(64, SAMPLE_ROWS)) {
         fields.load(row..row + 1, &mut tile);
         samples.iter_mut().enumerate().for_each(|(field, sample)| sample.extend(fields.spans(&tile, field)));
     }
-    let repeats = |sample: &Vec<Span>| {
+    let choose = |sample: &Vec<Span>| {
         let (mut words, mut counts) = (Words::new(), vec![0; sample.len()]);
         sample.iter().for_each(|&span| counts[words.id(bytes, span) as usize] += 1);
-        let repeated = counts.iter().filter(|&&count| count > 1).count();
-        repeated * 16 >= words.spans.len()
+        // Values that recur in so small a sample are few enough for a hash table in the cache.
+        let repeats = counts.iter().filter(|&&count| count > 1).count() * 48 >= words.spans.len();
+        let is_wide = sample.iter().filter(|span| span.len() >= 8).count() * 16 > sample.len();
+        match Integers::guess(bytes, &words.spans) {
+            Some(integers) => Collector::Integers(integers),
+            None if repeats => Collector::Ids { words: Words::new(), is_wide },
+            None => Collector::Spans,
+        }
     };
-    samples.iter().map(repeats).collect()
+    samples.par_iter().map(choose).collect()
 }

@@ -102,7 +102,7 @@ fn cost(groups: &[Group], precision: Option<i32>, scale: i32) -> u64 {
 }
 
 /// Whether numbers are times of day as `hhmm`. Others would have 60 to 99 as their last digits too.
-fn is_clock(sample: &[Decimal]) -> bool {
+pub(super) fn is_clock(sample: &[Decimal]) -> bool {
     let (mut hours, mut minutes, mut count) = (0u64, 0u64, 0);
     let mut seen = [0u64; 30];
     for &number in sample {

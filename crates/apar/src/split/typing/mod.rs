@@ -1,6 +1,7 @@
 //! Giving types to raw fields. A value is typed only if spelling it returns the same bytes.
 
 mod gather;
+mod integers;
 mod mapping;
 mod number;
 mod numeric;
@@ -13,7 +14,7 @@ mod time;
 mod words;
 
 pub(super) use gather::Fields;
-use gather::{Gathered, gather};
+use gather::{Field, Gathered, gather};
 use rayon::prelude::*;
 use skeleton::Skeleton;
 pub(super) use style::commonest;
@@ -52,7 +53,10 @@ pub(super) fn type_draft(bytes: &[u8], draft: &mut Draft, parts: Parts) {
             Part::Choice { arms, .. } => arms.par_iter_mut().for_each(|arm| type_draft(bytes, arm, parts)),
             Part::Separator(separator) => {
                 if let Part::Field { spans, .. } = &mut **separator {
-                    **separator = type_separator(bytes, Gathered { items: std::mem::take(spans), ids: None });
+                    **separator = type_separator(
+                        bytes,
+                        Field::Strings(Gathered { items: std::mem::take(spans), ids: None }),
+                    );
                 }
             }
             _ => {}
@@ -88,12 +92,26 @@ pub(super) fn are_times(bytes: &[u8], spans: &[Span]) -> bool {
     pattern::guess_patterns(&spans.iter().map(|span| span.of(bytes)).collect::<Vec<_>>()).is_some()
 }
 
-fn type_separator(bytes: &[u8], mut field: Gathered) -> Part {
-    field.number(bytes, usize::MAX);
-    constant(bytes, &field).unwrap_or_else(|| dictionary(bytes, field, Vec::new()))
+fn type_separator(bytes: &[u8], field: Field) -> Part {
+    match field {
+        Field::Integers(part) => part,
+        Field::Strings(mut field) => {
+            field.number(bytes, usize::MAX);
+            constant(bytes, &field).unwrap_or_else(|| dictionary(bytes, field, Vec::new()))
+        }
+    }
 }
 
-fn type_field(bytes: &[u8], mut field: Gathered, name: Vec<u8>, parts: Parts) -> Vec<Part> {
+fn type_field(bytes: &[u8], field: Field, name: Vec<u8>, parts: Parts) -> Vec<Part> {
+    let mut field = match field {
+        Field::Strings(field) => field,
+        Field::Integers(mut part) => {
+            if let Part::Column { name: unnamed, .. } = &mut part {
+                *unnamed = name;
+            }
+            return vec![part];
+        }
+    };
     let rows = field.row_count();
     if rows <= FEW_ROWS {
         field.number(bytes, usize::MAX);
@@ -105,7 +123,7 @@ fn type_field(bytes: &[u8], mut field: Gathered, name: Vec<u8>, parts: Parts) ->
     let numbers = time::read_times(bytes, &field.items, &sample)
         .or_else(|| number::read_numbers(bytes, &field.items, &sample, rows));
     let is_clean = numbers.as_ref().is_some_and(numeric::Numbers::has_few_odd_values);
-    if !is_clean && field.ids.is_none() && numbers.is_none() {
+    if field.ids.is_none() && numbers.is_none() {
         number_if_it_may_pay(bytes, &mut field);
     }
     // Where values repeat much, a dictionary has little left to gain from parts.

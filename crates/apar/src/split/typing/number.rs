@@ -2,12 +2,13 @@
 
 use rayon::prelude::*;
 
+use super::integers::{ZEROS, non_digits, value_of_digits, word_at};
 use super::mapping::choose_mapping;
 use super::numeric::{MISFIT, Numbers};
 use super::style::guess_styles;
-use super::words::{distinct_sample, spread};
-use crate::split::draft::Span;
-use crate::table::{Decimal, MAX_EXPONENT, Notation, Style};
+use super::words::distinct_sample;
+use crate::split::draft::{Span, spread};
+use crate::table::{Decimal, MAX_EXPONENT, Notation, POWERS_OF_TEN, Style};
 
 /// With this many misfits, the sample may have missed a rare form such as an exponent.
 const MISFITS_FOR_SECOND_GUESS: usize = 8;
@@ -43,7 +44,7 @@ pub(super) fn read_numbers(bytes: &[u8], items: &[Span], sample: &[&[u8]], rows:
         }
     }
     let numbers = || parsed.iter().flatten().map(|parsed| parsed.number());
-    let sampled = spread(parsed.len(), 2048).filter_map(|index| parsed[index]).map(Parsed::number);
+    let sampled = spread(&parsed, 1024).flatten().map(|parsed| parsed.number());
     let (mapping, scale) = choose_mapping(numbers(), &sampled.collect::<Vec<_>>(), rows);
     let units = |parsed: &Option<Parsed>| parsed.and_then(|parsed| mapping.units(parsed.number(), scale));
     let units = parsed.iter().map(|parsed| units(parsed).unwrap_or(MISFIT)).collect();
@@ -54,7 +55,7 @@ pub(super) fn read_numbers(bytes: &[u8], items: &[Span], sample: &[&[u8]], rows:
 fn parse_all(bytes: &[u8], items: &[Span], styles: &[Style]) -> Vec<Option<Parsed>> {
     let parse = |item: &Span| {
         styles.iter().zip(0..).find_map(|(style, index)| {
-            let Decimal { negative, digits, exponent } = read_number(style, item.of(bytes))?;
+            let Decimal { negative, digits, exponent } = read_within(style, item.of(bytes), bytes)?;
             Some(Parsed { digits, exponent: exponent as i16, negative, style: index })
         })
     };
@@ -62,18 +63,23 @@ fn parse_all(bytes: &[u8], items: &[Span], styles: &[Style]) -> Vec<Option<Parse
 }
 
 /// The trimmed number that `style` spells as exactly `text`.
-#[inline]
 pub(super) fn read_number(style: &Style, text: &[u8]) -> Option<Decimal> {
+    read_within(style, text, text)
+}
+
+/// `text` is a part of `bytes`, which lets whole words be loaded.
+#[inline(always)]
+fn read_within(style: &Style, text: &[u8], bytes: &[u8]) -> Option<Decimal> {
     let mut text = strip_affixes(style, text)?;
     let negative = take_sign(&mut text, style.plus)?;
     let mut digits = Digits::default();
 
     let whole = text;
-    let mut whole_len = digits.take(&mut text)?;
+    let mut whole_len = digits.take(&mut text, bytes)?;
     if !style.thousands.is_empty() {
         let first_group = whole_len;
         while let Some(mut rest) = text.strip_prefix(&style.thousands[..]) {
-            (digits.take(&mut rest)? == 3).then_some(())?;
+            (digits.take(&mut rest, bytes)? == 3).then_some(())?;
             (text, whole_len) = (rest, whole_len + 3);
         }
         (first_group <= 3 && (first_group > 0 || whole_len == 0)).then_some(())?;
@@ -84,7 +90,7 @@ pub(super) fn read_number(style: &Style, text: &[u8]) -> Option<Decimal> {
     let has_mark = text.first() == Some(&style.mark);
     let fraction = &text[usize::from(has_mark)..];
     text = fraction;
-    let places = digits.take(&mut text)?;
+    let places = digits.take(&mut text, bytes)?;
     has_least_digits(places, fraction[..places].last(), style.least_fraction_digits).then_some(())?;
     (has_mark == (places > 0 || style.keeps_mark) && whole_len + places > 0).then_some(())?;
 
@@ -96,7 +102,8 @@ pub(super) fn read_number(style: &Style, text: &[u8]) -> Option<Decimal> {
             text = &text[1..];
             let is_below_one = take_sign(&mut text, form.plus)?;
             let (written, mut power) = (text, Digits::default());
-            has_least_digits(power.take(&mut text)?, written.first(), form.least_digits).then_some(())?;
+            has_least_digits(power.take(&mut text, bytes)?, written.first(), form.least_digits)
+                .then_some(())?;
             let is_normal = number.magnitude() == 0 && (!whole_is_zero || power.value == 0);
             (is_normal && power.value <= MAX_EXPONENT as u64 && (power.value > 0 || !is_below_one))
                 .then_some(())?;
@@ -151,8 +158,18 @@ struct Digits {
 impl Digits {
     /// Appends the digits at the start of `text`, and counts them.
     #[inline(always)]
-    fn take(&mut self, text: &mut &[u8]) -> Option<usize> {
-        let mut len = 0;
+    fn take(&mut self, text: &mut &[u8], bytes: &[u8]) -> Option<usize> {
+        let (start, mut len) = (text.as_ptr().addr() - bytes.as_ptr().addr(), 0);
+        while self.value < POWERS_OF_TEN[11] {
+            let digits = word_at(bytes, start + len) ^ ZEROS;
+            let count = (non_digits(digits).trailing_zeros() as usize / 8).min(text.len() - len);
+            self.value = self.value * POWERS_OF_TEN[count]
+                + value_of_digits(digits.unbounded_shl(64 - 8 * count as u32));
+            len += count;
+            if count < 8 {
+                return text.split_off(..len).map(<[u8]>::len);
+            }
+        }
         while let Some(digit @ 0..10) = text.get(len).map(|byte| byte.wrapping_sub(b'0')) {
             if self.value < 1_000_000_000_000_000_000 {
                 self.value = self.value * 10 + u64::from(digit);

@@ -2,9 +2,9 @@
 
 use super::collect_strings;
 use super::gather::Ids;
-use super::words::{Words, spread};
+use super::words::Words;
 use crate::model::{Strings, Values, is_odd, odd_value};
-use crate::split::draft::{Part, Span};
+use crate::split::draft::{Part, Span, spread};
 use crate::table::{MAX_CELLS, Notation, Numeric, Spelling};
 
 /// Stands for an item that has no number, until it becomes an odd value.
@@ -34,24 +34,18 @@ impl Numbers {
         scale: i32,
         mut notation: Notation,
     ) -> Option<Self> {
-        let (mut odd, mut step, mut number_count) = (Words::new(), 0, 0);
+        let (mut odd, mut number_count) = (Words::new(), 0);
         for ((value, style), &item) in units.iter_mut().zip(&mut styles).zip(items) {
             if is_odd(*value) {
                 (*value, *style) = (odd_value(odd.id(bytes, item) as usize), 0);
             } else {
                 number_count += 1;
-                if step != 1 {
-                    step = gcd(value.unsigned_abs(), step);
-                }
             }
         }
         if odd.spans.len() > number_count {
             return None;
         }
-        let step = step.max(1) as i64;
-        if step > 1 {
-            units.iter_mut().filter(|value| !is_odd(**value)).for_each(|value| *value /= step);
-        }
+        let step = take_out_step(&mut units);
         let style_count = usize::from(styles.iter().copied().max().unwrap_or(0)) + 1;
         match &mut notation {
             Notation::Decimal { styles, .. } => styles.truncate(style_count),
@@ -80,6 +74,20 @@ impl Numbers {
     }
 }
 
+/// Divides the numbers by their greatest common divisor, and returns it.
+pub(super) fn take_out_step(values: &mut [i64]) -> i64 {
+    let mut step = 0;
+    for value in values.iter().filter(|&&value| !is_odd(value) && value != 0) {
+        step = gcd(value.unsigned_abs(), step);
+        if step == 1 {
+            return 1;
+        }
+    }
+    let step = step.max(1) as i64;
+    values.iter_mut().filter(|value| !is_odd(**value) && **value != 0).for_each(|value| *value /= step);
+    step
+}
+
 fn gcd(mut a: u64, mut b: u64) -> u64 {
     while b != 0 {
         (a, b) = (b, a % b);
@@ -88,7 +96,11 @@ fn gcd(mut a: u64, mut b: u64) -> u64 {
 }
 
 /// All of a column's numbers if they are close together, or else the range that has most of them.
-fn range_to_spell_ahead(rows: &[i64], (least, most): (i64, i64), styles: usize) -> Option<(i64, usize)> {
+pub(super) fn range_to_spell_ahead(
+    rows: &[i64],
+    (least, most): (i64, i64),
+    styles: usize,
+) -> Option<(i64, usize)> {
     if rows.len() < LEAST_ROWS_FOR_RANGE {
         return None;
     }
@@ -96,8 +108,7 @@ fn range_to_spell_ahead(rows: &[i64], (least, most): (i64, i64), styles: usize) 
     if least.abs_diff(most) < reach {
         return Some((least, least.abs_diff(most) as usize + 1));
     }
-    let mut sample: Vec<i64> =
-        spread(rows.len(), 256).map(|row| rows[row]).filter(|&value| !is_odd(value)).collect();
+    let mut sample: Vec<i64> = spread(rows, 256).copied().filter(|&value| !is_odd(value)).collect();
     sample.sort_unstable();
     let from = |start: usize| {
         &sample[start..start + sample[start..].partition_point(|value| value.abs_diff(sample[start]) < reach)]

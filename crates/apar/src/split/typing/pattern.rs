@@ -1,7 +1,7 @@
 //! Guessing the patterns that a sample of dates and times is written in.
 
 use super::time::{read_time, take_name};
-use super::words::spread;
+use crate::split::draft::spread;
 use crate::table::{MAX_STYLES, MONTHS, Pad, Pattern, Token, Unit, WEEKDAYS};
 
 const MOST_BYTES: usize = 64;
@@ -18,7 +18,7 @@ pub(super) fn guess_patterns(sample: &[&[u8]]) -> Option<Vec<Pattern>> {
     let is_enough = |spelled: usize| spelled >= 2 && (spelled + 2) * 8 >= sample.len() * 7;
     while is_enough(count) && !left.is_empty() && patterns.len() < MAX_STYLES {
         let mut candidates = Vec::new();
-        for pattern in spread(left.len(), WITNESSES).flat_map(|index| possible_patterns(left[index])) {
+        for pattern in spread(&left, WITNESSES).flat_map(|text| possible_patterns(text)) {
             if !candidates.contains(&pattern) {
                 candidates.push(pattern);
             }

@@ -4,14 +4,30 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 
-use crate::split::draft::Span;
+use super::integers::word_at;
+use crate::split::draft::{Span, spread};
 
 /// A string of up to 7 bytes is its own key, with its length on top. A longer one has a hash under this.
 const LONG: u64 = 0xfe << 56;
 const VACANT: u64 = u64::MAX;
 
+/// Shorter strings are compared as three words.
+const HEAD_BYTES: usize = 24;
+
+/// For each length, the bits of the three words that belong to the string.
+const MASKS: [[u64; 3]; HEAD_BYTES] = {
+    let mut masks = [[0; 3]; HEAD_BYTES];
+    let mut len = 1;
+    while len < HEAD_BYTES {
+        masks[len] = masks[len - 1];
+        masks[len][(len - 1) / 8] |= 0xff << ((len - 1) % 8 * 8);
+        len += 1;
+    }
+    masks
+};
+
 /// Smaller tables are kept emptier, as a second probe is a mispredicted branch.
-const SPARSE_SLOTS: usize = 1 << 12;
+const SPARSE_SLOTS: usize = 1 << 11;
 
 #[derive(Clone, Copy)]
 struct Slot {
@@ -19,56 +35,79 @@ struct Slot {
     id: u32,
 }
 
+#[derive(Clone)]
 pub(super) struct Words {
     /// Where each string first occurs.
     pub(super) spans: Vec<Span>,
+    /// For each string, its [`head`].
+    heads: Vec<[u64; 3]>,
     slots: Vec<Slot>,
     shift: u32,
     /// Random, so that no input can be made to collide. The ids do not depend on it.
     hasher: RandomState,
-    multiplier: u64,
+    seeds: [u64; 3],
+}
+
+/// A string that is shorter than [`HEAD_BYTES`], with its length on top.
+#[inline(always)]
+fn head(bytes: &[u8], span: Span) -> Option<[u64; 3]> {
+    let masks = MASKS.get(span.len())?;
+    let word = |index: usize| word_at(bytes, span.start as usize + 8 * index) & masks[index];
+    Some([word(0), word(1), word(2) | (span.len() as u64) << 56])
+}
+
+#[inline(always)]
+fn mix(a: u64, b: u64) -> u64 {
+    let product = u128::from(a) * u128::from(b);
+    product as u64 ^ (product >> 64) as u64
 }
 
 impl Words {
     pub(super) fn new() -> Self {
         let hasher = RandomState::default();
-        let multiplier = hasher.hash_one(0u64) | 1;
-        Self {
-            spans: Vec::new(),
-            slots: vec![Slot { key: VACANT, id: 0 }; 32],
-            shift: 59,
-            hasher,
-            multiplier,
-        }
+        let (seeds, slots) =
+            ([0u8, 1, 2].map(|index| hasher.hash_one(index)), vec![Slot { key: VACANT, id: 0 }; 32]);
+        Self { spans: Vec::new(), heads: Vec::new(), slots, shift: 59, hasher, seeds }
     }
 
     #[inline(always)]
     pub(super) fn id(&mut self, bytes: &[u8], span: Span) -> u32 {
         let len = span.len();
-        if len < 8
-            && let Some(word) = bytes.get(span.start as usize..span.start as usize + 8)
-        {
-            let word = u64::from_le_bytes(word.try_into().unwrap_or_default());
-            let key = word & ((1 << (8 * len)) - 1) | (len as u64) << 56;
-            let slot = self.slots[self.home(key)];
-            return if slot.key == key { slot.id } else { self.find(bytes, span, key) };
+        if len >= 8 {
+            return self.long_id(bytes, span);
         }
-        let string = span.of(bytes);
-        let key = match len {
-            ..8 => {
-                string.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)) | (len as u64) << 56
-            }
-            _ => self.hasher.hash_one(string) >> 8 | LONG,
+        let key = word_at(bytes, span.start as usize) & MASKS[len][0] | (len as u64) << 56;
+        let slot = self.slots[self.home(key)];
+        if slot.key == key { slot.id } else { self.find(bytes, span, key) }
+    }
+
+    #[inline(never)]
+    fn long_id(&mut self, bytes: &[u8], span: Span) -> u32 {
+        self.wide_id(bytes, span)
+    }
+
+    /// The same as [`Self::id`], and quicker if strings often have 8 bytes or more.
+    #[inline(always)]
+    pub(super) fn wide_id(&mut self, bytes: &[u8], span: Span) -> u32 {
+        let Some(head @ [first, second, third]) = head(bytes, span) else {
+            return self.find(bytes, span, self.hasher.hash_one(span.of(bytes)) >> 8 | LONG);
         };
-        self.find(bytes, span, key)
+        let hash = mix(mix(first ^ self.seeds[0], second ^ self.seeds[1]), third ^ self.seeds[2]);
+        let key = std::hint::select_unpredictable(span.len() < 8, first | third, hash >> 8 | LONG);
+        let slot = self.slots[self.home(key)];
+        if slot.key == key && self.heads[slot.id as usize] == head {
+            slot.id
+        } else {
+            self.find(bytes, span, key)
+        }
     }
 
     #[inline(always)]
     fn home(&self, key: u64) -> usize {
-        let product = u128::from(key) * u128::from(self.multiplier);
-        ((product as u64 ^ (product >> 64) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> self.shift) as usize
+        (mix(key, self.seeds[0] | 1).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> self.shift) as usize
     }
 
+    #[inline(never)]
     fn find(&mut self, bytes: &[u8], span: Span, key: u64) -> u32 {
         let mut at = self.home(key);
         loop {
@@ -77,6 +116,7 @@ impl Words {
                 return slot.id;
             }
             if slot.key == VACANT {
+                self.heads.push(head(bytes, span).unwrap_or([u64::MAX; 3]));
                 return self.insert(at, span, key);
             }
             at = (at + 1) & (self.slots.len() - 1);
@@ -104,21 +144,11 @@ impl Words {
     }
 }
 
-/// About `count` items at uneven distances, so that a period in the data does not hide part of it.
-pub(super) fn spread(len: usize, count: usize) -> impl Iterator<Item = usize> + Clone {
-    let count = count.min(len);
-    (0..count).map(move |index| {
-        let (start, end) =
-            (index as u64 * len as u64 / count as u64, (index as u64 + 1) * len as u64 / count as u64);
-        (start + ((index as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 33) % (end - start)) as usize
-    })
-}
-
 /// The distinct strings among about `count` of `spans`.
 pub(super) fn distinct_sample<'a>(bytes: &'a [u8], spans: &[Span], count: usize) -> Vec<&'a [u8]> {
     let mut words = Words::new();
-    for index in spread(spans.len(), count) {
-        words.id(bytes, spans[index]);
+    for &span in spread(spans, count) {
+        words.id(bytes, span);
     }
     words.spans.iter().map(|span| span.of(bytes)).collect()
 }

@@ -1,0 +1,156 @@
+//! The commonest field of all, short plain integers, read straight into its column.
+
+use super::collect_strings;
+use super::mapping::is_clock;
+use super::numeric::{range_to_spell_ahead, take_out_step};
+use super::words::Words;
+use crate::model::{Values, is_odd, odd_index, odd_value};
+use crate::split::draft::{Part, Span};
+use crate::table::{Decimal, Mapping, Notation, Numeric, Spelling, Style};
+
+/// With more distinct misfits, another spelling may be better.
+const MOST_ODD_VALUES: usize = 8;
+
+pub(super) const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
+
+/// The top bit of each byte of `word ^ ZEROS` that is not a digit. Only the lowest is reliable.
+#[inline(always)]
+pub(super) fn non_digits(digits: u64) -> u64 {
+    (digits | digits.wrapping_add(0x7676_7676_7676_7676)) & 0x8080_8080_8080_8080
+}
+
+/// The value of eight digits, the first in the lowest byte.
+#[inline(always)]
+pub(super) fn value_of_digits(digits: u64) -> u64 {
+    let twos = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
+    let fours = twos.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
+    fours.wrapping_mul(10_000 << 32 | 1) >> 32
+}
+
+/// The eight bytes from `at` on, with zeros past the end.
+#[inline(always)]
+pub(super) fn word_at(bytes: &[u8], at: usize) -> u64 {
+    #[cold]
+    fn last_word(rest: &[u8]) -> u64 {
+        rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+    }
+    match bytes.get(at..at + 8) {
+        Some(word) => u64::from_le_bytes(word.try_into().unwrap_or_default()),
+        None => last_word(bytes.get(at..).unwrap_or_default()),
+    }
+}
+
+/// An integer of up to seven bytes in the default style. Eight digits may be a date.
+#[inline(always)]
+fn read_integer(bytes: &[u8], span: Span) -> Option<i64> {
+    let (word, len) = (word_at(bytes, span.start as usize), span.end.wrapping_sub(span.start));
+    let sign = u32::from(word as u8 == b'-');
+    let (unsigned, count) = ((word ^ ZEROS) >> (8 * sign), len.wrapping_sub(sign));
+    let digits = unsigned.wrapping_shl(count.wrapping_mul(8).wrapping_neg());
+    let has_leading_zero = (unsigned as u8 == 0) & (len > 1);
+    let is_integer = (non_digits(digits) == 0) & (len > sign) & (len < 8) & !has_leading_zero;
+    is_integer.then(|| (value_of_digits(digits) as i64 ^ -i64::from(sign)) + i64::from(sign))
+}
+
+/// Reads one chunk of a field's rows.
+#[derive(Clone)]
+pub(super) struct Integers {
+    mapping: Mapping,
+    odd: Words,
+    least: i64,
+    most: i64,
+}
+
+impl Integers {
+    /// Succeeds if a sample's distinct values are integers, but for a few such as `NA`.
+    pub(super) fn guess(bytes: &[u8], distinct: &[Span]) -> Option<Self> {
+        let (mut odd, mut numbers) = (Words::new(), Vec::new());
+        for &span in distinct {
+            match read_integer(bytes, span) {
+                Some(value) => {
+                    numbers.push(Decimal { negative: value < 0, digits: value.unsigned_abs(), exponent: 0 })
+                }
+                None if odd.id(bytes, span) >= 2 || span.of(bytes).iter().any(u8::is_ascii_digit) => {
+                    return None;
+                }
+                None => {}
+            }
+        }
+        let mapping = if is_clock(&numbers) { Mapping::Clock } else { Mapping::Plain };
+        (numbers.len() >= odd.spans.len()).then_some(Self { mapping, odd, least: i64::MAX, most: i64::MIN })
+    }
+
+    #[inline]
+    pub(super) fn read(&mut self, bytes: &[u8], spans: impl Iterator<Item = Span>, rows: &mut [i64]) {
+        if self.mapping == Mapping::Clock {
+            let minutes = |hhmm: u32| (hhmm % 100 < 60).then(|| (hhmm - hhmm / 100 * 40).into());
+            self.read_with(bytes, spans, rows, |value| minutes(value.try_into().ok()?));
+        } else {
+            self.read_with(bytes, spans, rows, Some);
+        }
+    }
+
+    #[inline(never)]
+    fn read_with(
+        &mut self,
+        bytes: &[u8],
+        spans: impl Iterator<Item = Span>,
+        rows: &mut [i64],
+        map: impl Fn(i64) -> Option<i64>,
+    ) {
+        let (mut least, mut most) = (self.least, self.most);
+        for (row, span) in rows.iter_mut().zip(spans) {
+            *row = match read_integer(bytes, span).and_then(&map) {
+                Some(value) => {
+                    (least, most) = (least.min(value), most.max(value));
+                    value
+                }
+                None => self.odd_value(bytes, span),
+            };
+        }
+        (self.least, self.most) = (least, most);
+    }
+
+    #[inline(never)]
+    fn odd_value(&mut self, bytes: &[u8], span: Span) -> i64 {
+        let is_given_up = self.odd.spans.len() > MOST_ODD_VALUES;
+        odd_value(if is_given_up { 0 } else { self.odd.id(bytes, span) as usize })
+    }
+
+    /// Joins the chunks of a field. `None` if it has turned out to hold more than integers.
+    pub(super) fn into_column(
+        chunks: Vec<Self>,
+        bytes: &[u8],
+        mut values: Vec<i64>,
+        chunk_rows: usize,
+    ) -> Option<Part> {
+        let mut chunks = chunks.into_iter().zip(values.chunks_mut(chunk_rows));
+        let (mut all, _) = chunks.next()?;
+        for (chunk, rows) in chunks {
+            (all.least, all.most) = (all.least.min(chunk.least), all.most.max(chunk.most));
+            let ids: Vec<usize> =
+                chunk.odd.spans.iter().map(|&span| all.odd.id(bytes, span) as usize).collect();
+            if !ids.iter().copied().eq(0..ids.len()) {
+                rows.iter_mut()
+                    .filter(|row| is_odd(**row))
+                    .for_each(|row| *row = odd_value(ids[odd_index(*row)]));
+            }
+        }
+        if all.odd.spans.len() > MOST_ODD_VALUES {
+            return None;
+        }
+        if all.least == all.most && all.odd.spans.is_empty() && all.mapping == Mapping::Plain {
+            return Some(Part::Literal(all.least.to_string().into()));
+        }
+        let step = take_out_step(&mut values);
+        let range = range_to_spell_ahead(&values, (all.least / step, all.most / step), 1);
+        let notation = Notation::Decimal { mapping: all.mapping, styles: vec![Style::default()] };
+        Some(Part::Column {
+            name: Vec::new(),
+            spelling: Spelling::Numeric(Numeric { step, scale: 0, notation, style_column: None, range }),
+            words: collect_strings(bytes, &all.odd.spans),
+            values: Values::Numbers(values),
+            styles: None,
+        })
+    }
+}
