@@ -19,8 +19,9 @@ pub(crate) const MAX_KINDS: usize = 1 << 16;
 pub(crate) const MAX_DEPTH: usize = 64;
 /// In all kinds together.
 const MAX_PIECES: usize = 1 << 18;
-/// For a prefix, a suffix, a thousands separator or a time pattern.
+/// For a prefix, a suffix or a time pattern.
 const MAX_AFFIX_BYTES: usize = 255;
+const MAX_THOUSANDS_BYTES: usize = 4;
 /// What all uses of shared strings and all word lists may come to, with 4 bytes added for each string.
 const MAX_STRING_BYTES: usize = 1 << 27;
 /// In all columns together.
@@ -335,9 +336,9 @@ impl Reader<'_> {
         Ok(string)
     }
 
-    fn affix(&mut self) -> Result<Vec<u8>> {
+    fn affix(&mut self, limit: usize) -> Result<Vec<u8>> {
         let affix = self.string()?;
-        within_limit("the length of a style's string", affix.len() as u64, MAX_AFFIX_BYTES)?;
+        within_limit("the length of a style's string", affix.len() as u64, limit)?;
         Ok(affix)
     }
 
@@ -419,7 +420,9 @@ impl Reader<'_> {
                 return Err(Error::corrupt(format!("a time has {scale} fraction digits")));
             }
             Notation::Time {
-                patterns: (0..count).map(|_| Pattern::parse(&self.affix()?)).collect::<Result<_>>()?,
+                patterns: (0..count)
+                    .map(|_| Pattern::parse(&self.affix(MAX_AFFIX_BYTES)?))
+                    .collect::<Result<_>>()?,
             }
         } else {
             let mapping = match self.bits.number()? {
@@ -440,9 +443,9 @@ impl Reader<'_> {
         }
         Ok(Style {
             least_fraction_digits,
-            prefix: self.affix()?,
-            suffix: self.affix()?,
-            thousands: self.affix()?,
+            prefix: self.affix(MAX_AFFIX_BYTES)?,
+            suffix: self.affix(MAX_AFFIX_BYTES)?,
+            thousands: self.affix(MAX_THOUSANDS_BYTES)?,
             least_integer_digits: self.padding()?,
             width: self.padding()?,
             mark: self.bits.bits(8)? as u8,

@@ -126,9 +126,11 @@ fn cells_wanted(column: &Column) -> usize {
 /// line; either way the line's position tells the renderer to try again with longer lines.
 pub(super) struct Lines<'a> {
     pub(super) bytes: &'a mut [u8],
-    /// No value of this length or more can fit a line.
+    /// From the start of one line to that of the next.
     pub(super) stride: usize,
     pub(super) spelled: &'a mut Vec<u8>,
+    /// What the plain way may still spell. It can make long text of one value, so it must not wait for the tile's end.
+    pub(super) room: usize,
 }
 
 impl Lines<'_> {
@@ -188,6 +190,10 @@ impl Lines<'_> {
 /// A column's numbers for some rows.
 pub(super) fn numbers(page: &[Values], column: ColumnId, rows: Range<usize>) -> Result<&[i64]> {
     page.get(column).and_then(|values| values.numbers().get(rows)).ok_or_else(|| too_short(column))
+}
+
+pub(super) fn too_long() -> Error {
+    Error::corrupt("a page spells more bytes than it should")
 }
 
 fn too_short(column: ColumnId) -> Error {
@@ -384,6 +390,7 @@ impl Slot {
                 spelled.clear();
                 numeric.spell(value, style_index(style), &mut spelled)?;
                 let len = spelled.len();
+                lines.room = lines.room.checked_sub(len).ok_or_else(too_long)?;
                 spelled.extend_from_slice(&[0; OVERRUN]);
                 lines.copy(at, &spelled, len);
                 *lines.spelled = spelled;

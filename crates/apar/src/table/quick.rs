@@ -165,6 +165,7 @@ impl<'a> Day<'a> {
                 Token::Number(Unit::Hour, _) => seconds / 3600,
                 Token::Number(Unit::Minute, _) => seconds / 60 % 60,
                 Token::Fraction(count) => {
+                    let count = usize::from(count);
                     let mut rest = fraction * POWERS_OF_TEN[9 - self.scale] / POWERS_OF_TEN[9 - count];
                     for digit in out[at..at + count].iter_mut().rev() {
                         (*digit, rest) = (b'0' + (rest % 10) as u8, rest / 10);

@@ -3,9 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::program::{Lines, OVERRUN, Op, Program, numbers};
+use super::program::{Lines, OVERRUN, Op, Program, numbers, too_long};
 use super::quick::WINDOW;
-use super::{KindId, Template};
+use super::{KindId, Piece, Template};
 use crate::error::{Error, Result};
 use crate::layout::Encoding;
 use crate::model::{Strings, Values};
@@ -51,7 +51,10 @@ impl Renderer {
         let columns = self.template.columns.iter();
         let words: usize =
             columns.map(|column| 256 + column.words.bytes.len() + 4 * column.words.len()).sum();
-        words + self.program.memory()
+        let pieces = self.template.kinds.iter().flat_map(|kind| &kind.pieces);
+        let literal_bytes =
+            |piece: &Piece| if let Piece::Literal(literal) = piece { literal.len() } else { 0 };
+        words + pieces.map(|piece| 128 + 2 * literal_bytes(piece)).sum::<usize>() + self.program.memory()
     }
 
     /// Appends `rows` of a page, which has one entry for each column. More than `max_len` bytes are an error.
@@ -94,7 +97,7 @@ impl Renderer {
         self.skip(page, self.root, rows.start, cursors)?;
         let encoding = self.template.encoding;
         let limit = out.len().saturating_add(max_len);
-        let too_long = || Error::corrupt("a page spells more bytes than it should");
+
         let mut stride = stride_for(128);
         // A few rows find the length of the lines at little cost.
         let mut most_rows = 4;
@@ -107,19 +110,20 @@ impl Renderer {
             positions.clear();
             positions.extend((0..count).map(|line| line * stride));
             tile_cursors.clear();
+            // UTF-8 takes at most 3 bytes where UTF-16 takes 2.
+            let room = (limit - out.len()).saturating_mul(encoding.unit_len());
             let mut tile = Tile {
                 page,
                 cursors,
                 moved: tile_cursors,
                 spare,
-                lines: Lines { bytes: lines, stride, spelled },
+                lines: Lines { bytes: lines, stride, spelled, room },
             };
             self.spell(self.root, positions, &mut tile)?;
 
             let lengths = || positions.iter().enumerate().map(|(line, end)| end - line * stride);
             let longest = lengths().max().unwrap_or(0);
-            // UTF-8 takes at most 3 bytes where UTF-16 takes 2.
-            let room = (limit - out.len()).saturating_mul(if encoding == Encoding::Bytes { 1 } else { 2 });
+
             let total = lengths().fold(0, usize::saturating_add);
             if total > room {
                 return Err(too_long());

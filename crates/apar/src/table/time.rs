@@ -59,7 +59,7 @@ pub(crate) enum Token {
     },
     AmOrPm,
     /// This many digits of the second's fraction, from 1 to 9.
-    Fraction(usize),
+    Fraction(u8),
     /// A point and the fraction without trailing zeros, or nothing on a whole second.
     TrimmedFraction,
 }
@@ -98,7 +98,7 @@ impl Pattern {
         let mut rest = text;
         while !rest.is_empty() {
             let (token, len) = match *rest {
-                [b'%', count @ b'1'..=b'9', ..] => (Some(Token::Fraction(usize::from(count - b'0'))), 2),
+                [b'%', count @ b'1'..=b'9', ..] => (Some(Token::Fraction(count - b'0')), 2),
                 [b'%', b'-', letter, ..] => (number_token(letter, Pad::Nothing), 3),
                 [b'%', b'_', letter, ..] => (number_token(letter, Pad::Space), 3),
                 [b'%', letter, ..] => (named(&TOKEN_LETTERS, letter).or(number_token(letter, Pad::Zero)), 2),
@@ -116,7 +116,7 @@ impl Pattern {
         for &token in &self.tokens {
             match token {
                 Token::Byte(byte) if byte != b'%' => text.push(byte),
-                Token::Fraction(count) => text.extend([b'%', b'0' + count as u8]),
+                Token::Fraction(count) => text.extend([b'%', b'0' + count]),
                 Token::Number(unit, pad) => {
                     text.extend_from_slice(match pad {
                         Pad::Zero => b"%",
@@ -180,7 +180,9 @@ impl Pattern {
                 Token::MonthName { full } => push_name(MONTHS[month as usize - 1], full, out),
                 Token::Weekday { full } => push_name(WEEKDAYS[days.rem_euclid(7) as usize], full, out),
                 Token::AmOrPm => out.extend_from_slice(if hour < 12 { b"AM" } else { b"PM" }),
-                Token::Fraction(count) => push_digits(nanoseconds / POWERS_OF_TEN[9 - count], count, out),
+                Token::Fraction(count) => {
+                    push_digits(nanoseconds / POWERS_OF_TEN[9 - usize::from(count)], count.into(), out)
+                }
                 Token::TrimmedFraction if nanoseconds == 0 => {}
                 Token::TrimmedFraction => {
                     out.push(b'.');

@@ -85,6 +85,9 @@ pub(super) fn heads_values(line: &Cells, body: &[Cells]) -> bool {
 
 /// Whether `line` is the header of `body`. Among words alone it is, unless it looks like the rest.
 pub(super) fn is_header(line: &Cells, body: &[Cells]) -> bool {
+    if has_blank_corner(line, body) {
+        return true;
+    }
     let (words, values) = votes(line, body);
     if words > 0 || values > 0 {
         return (words > 0 && words * 4 >= values)
@@ -102,7 +105,15 @@ pub(super) fn is_header(line: &Cells, body: &[Cells]) -> bool {
     named * 2 >= line.len() && !line.iter().enumerate().any(is_like_the_rest)
 }
 
-/// Whether a line ends with years or positions in even steps, as the header of a wide table does.
+/// Whether only the first cell is empty, above labels for the rows, as R and pandas write a table.
+fn has_blank_corner(line: &Cells, body: &[Cells]) -> bool {
+    let is_filled = |cell: &[u8]| !cell.is_empty();
+    matches!(&line[..], [corner, names @ ..] if corner.is_empty() && !names.is_empty() && names.iter().all(|name| is_filled(name)))
+        && body.len() >= 2
+        && column(body, 0).all(is_filled)
+}
+
+/// Whether a line ends with years in even steps, as the header of a wide table does.
 fn counts_up(line: &Cells) -> bool {
     let integer = |cell: &Cow<[u8]>| str::from_utf8(cell).ok()?.parse::<i32>().ok().map(i64::from);
     let numbers: Vec<i64> = line.iter().rev().map_while(integer).collect();
@@ -110,9 +121,9 @@ fn counts_up(line: &Cells) -> bool {
     let is_even =
         numbers.len() >= 2 && numbers.windows(2).all(|pair| pair[0] - pair[1] == numbers[0] - numbers[1]);
     let is_years = numbers.iter().all(|year| (1800..2200).contains(year));
-    let is_positions = numbers.last() == Some(&0) && labels.len() == 1 && labels[0].is_empty();
+
     is_even
         && numbers[0] > numbers[1]
-        && (is_years || is_positions)
+        && is_years
         && labels.iter().all(|label| classify(label) != Class::Value)
 }

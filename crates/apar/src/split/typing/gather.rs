@@ -229,15 +229,19 @@ fn choose_collectors<F: Fields + ?Sized>(bytes: &[u8], fields: &F) -> Vec<Collec
     }
     let mut samples = vec![Vec::new(); field_count];
     let mut tile = F::Tile::default();
-    for row in spread_indexes(row_count, (row_count / 32).clamp(64, SAMPLE_ROWS)) {
-        fields.load(row..row + 1, &mut tile);
+    // Pairs of neighbours show the runs of a sorted column.
+    for pair in spread_indexes(row_count / 2, (row_count / 32).clamp(64, SAMPLE_ROWS) / 2) {
+        fields.load(2 * pair..2 * pair + 2, &mut tile);
         samples.iter_mut().enumerate().for_each(|(field, sample)| sample.extend(fields.spans(&tile, field)));
     }
     let choose = |sample: &Vec<Span>| {
         let (mut words, mut counts) = (Words::new(), vec![0; sample.len()]);
-        sample.iter().for_each(|&span| counts[words.id(bytes, span) as usize] += 1);
-        // Values that recur in so small a sample are few enough for a hash table in the cache.
-        let repeats = counts.iter().filter(|&&count| count > 1).count() * 48 >= words.spans.len();
+        let ids: Vec<u32> = sample.iter().map(|&span| words.id(bytes, span)).collect();
+        ids.chunk_by(u32::eq).for_each(|run| counts[run[0] as usize] += 1);
+        // Values that recur in so small a sample are few enough for a hash table in the cache. A value
+        // that fills runs, or many rows, is parsed once and counts once when a scale is chosen.
+        let recurring = counts.iter().filter(|&&count| count > 1).count();
+        let repeats = recurring * 48 >= words.spans.len() || words.spans.len() * 6 < sample.len() * 5;
         let is_wide = sample.iter().filter(|span| span.len() >= 8).count() * 16 > sample.len();
         match Integers::guess(bytes, &words.spans) {
             Some(integers) => Collector::Integers(integers),

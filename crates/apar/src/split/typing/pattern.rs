@@ -149,7 +149,9 @@ fn assign(items: &[Item], roles: &[Role], [date_pad, hour_pad, other_pad]: [Pad;
         let token = match (*roles.next()?, len) {
             (Role::Year, 4) if matches!(first, b'1' | b'2') => Token::Year,
             (Role::Year, 2) => Token::Number(Unit::YearOfCentury, Pad::Zero),
-            (Role::Fraction, 1..=9) => Token::Fraction(len),
+            (Role::Fraction, 1..=9) if matches!(tokens.last(), Some(Token::Byte(b'.' | b',' | b':'))) => {
+                Token::Fraction(len as u8)
+            }
             (Role::Unit(unit), 1) if tokens.ends_with(&[Token::Byte(b' '); 2]) => {
                 tokens.pop();
                 Token::Number(unit, Pad::Space)

@@ -78,6 +78,25 @@ fn rare_forms_are_odd_values_and_change_nothing_else() {
 }
 
 #[test]
+fn one_common_value_does_not_set_the_scale() {
+    let text = |row: u64| {
+        if noise(row) % 5 > 0 { "0.5".to_owned() } else { format!("0.{:05}1", noise(row + 1) % 100_000) }
+    };
+    let (spelling, odd, _) = numeric(30_000, text);
+    assert_eq!((spelling.scale, odd), (6, 0));
+}
+
+#[test]
+fn integers_that_change_character_are_typed_again() {
+    let (_, odd, _) =
+        numeric(70_000, |row| if row % 7001 == 7000 { format!("{row}.5") } else { (row % 99).to_string() });
+    assert_eq!(odd, 9);
+    let (spelling, odd, values) =
+        numeric(70_000, |row| if row == 69_999 { "?".to_owned() } else { (row * 5).to_string() });
+    assert_eq!((spelling.step, odd, values[69_998]), (5, 1, 69_998));
+}
+
+#[test]
 fn mixed_styles_get_a_selector() {
     let mixed = |row: u64| format!("{:.*}", 1 + row as usize % 2, (noise(row) % 4000) as f64 / 10.0);
     let sometimes_quoted =

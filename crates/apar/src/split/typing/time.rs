@@ -97,7 +97,8 @@ pub(super) fn read_time(pattern: &Pattern, mut text: &[u8]) -> Option<Moment> {
             Token::Weekday { full } => weekday = Some(take_name(&mut text, &WEEKDAYS, full)?),
             Token::AmOrPm => hour += 12 * take_name(&mut text, &["AM", "PM"], true)?,
             Token::Fraction(count) => {
-                nanoseconds = take_digits(&mut text, count)? * POWERS_OF_TEN[9 - count] as i64
+                nanoseconds =
+                    take_digits(&mut text, count.into())? * POWERS_OF_TEN[9 - usize::from(count)] as i64
             }
             Token::TrimmedFraction => {
                 if let Some(rest) = text.strip_prefix(b".") {
