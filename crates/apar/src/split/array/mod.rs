@@ -78,9 +78,9 @@ impl Element {
         self.properties.iter().map(|property| property.content.fixed_len()).sum()
     }
 
-    fn record_end(&self, bytes: &[u8], start: usize) -> Option<usize> {
+    fn record_len(&self, bytes: &[u8], start: usize) -> Option<usize> {
         let end = self.properties.iter().try_fold(start, |at, property| property.content.end(bytes, at))?;
-        (end - start <= MAX_RECORD_BYTES).then_some(end)
+        (end - start <= MAX_RECORD_BYTES).then_some(end - start)
     }
 }
 
@@ -99,64 +99,74 @@ impl Array {
 
     pub(super) fn cut(&self, bytes: &[u8], file_offset: u64, want: usize) -> Option<usize> {
         let want = want.min(bytes.len().checked_sub(1)?);
-        let (mut cut, mut values) = (None, 0);
-        self.walk(bytes, file_offset, |element, record| {
-            values += element.map_or(1, |element| self.elements[element].properties.len());
-            let fits = record.end <= want && values <= SEGMENT_VALUES;
-            if fits || cut.is_none() {
-                cut = Some(record.end);
+        let (mut cut, mut values_left, mut is_full) = (0, SEGMENT_VALUES, false);
+        self.walk(bytes, file_offset, |Run { element, start, count, len }| {
+            if !is_full {
+                let values = element.map_or(1, |element| self.elements[element].properties.len());
+                let room = (want.saturating_sub(start) / len).min(values_left / values);
+                let taken = room.max(usize::from(start == 0)).min(count);
+                (cut, is_full) = (start + taken * len, taken < count);
+                values_left = values_left.saturating_sub(taken * values);
             }
-            fits
         });
-        cut.filter(|&end| end < bytes.len())
+        (cut < bytes.len()).then_some(cut)
     }
 
-    /// Visits the records that cover `bytes`, each with its element if it has one, until `visit` says no.
-    fn walk(
-        &self,
-        bytes: &[u8],
-        file_offset: u64,
-        mut visit: impl FnMut(Option<usize>, Range<usize>) -> bool,
-    ) {
-        let within = |offset: u64| offset.saturating_sub(file_offset).min(bytes.len() as u64) as usize;
-        let other = |range: Range<usize>| {
-            range
-                .clone()
-                .step_by(OTHER_RECORD_BYTES)
-                .map(move |at| at..range.end.min(at + OTHER_RECORD_BYTES))
-        };
-        let (mut at, mut element_start) = (within(self.header_len), self.header_len);
-        if !other(0..at).all(|record| visit(None, record)) {
-            return;
-        }
+    /// Visits the runs that cover `bytes`.
+    fn walk(&self, bytes: &[u8], file_offset: u64, mut visit: impl FnMut(Run)) {
+        let mut at = self.header_len.saturating_sub(file_offset).min(bytes.len() as u64) as usize;
+        Run::others(0..at).for_each(&mut visit);
+        let mut element_start = self.header_len;
         for (index, element) in self.elements.iter().enumerate() {
             let position = file_offset + at as u64;
-            let fixed_len = element.fixed_len();
-            let count = match fixed_len {
-                Some(len) => {
-                    element_start = element_start.saturating_add(element.count.saturating_mul(len as u64));
-                    element_start.saturating_sub(position) / len as u64
-                }
-                // Inside a run of lists nothing tells how many are left, so they are taken to reach the end.
-                None if position > element_start => u64::MAX,
-                None => element.count,
+            let mut add = |at: &mut usize, count: usize, len: usize| {
+                visit(Run { element: Some(index), start: *at, count, len });
+                *at += count * len;
             };
-            for _ in 0..count {
-                let end = fixed_len.map_or_else(|| element.record_end(bytes, at), |len| Some(at + len));
-                let Some(end) = end.filter(|&end| end <= bytes.len()) else {
-                    other(at..bytes.len()).all(|record| visit(None, record));
-                    return;
-                };
-                if !visit(Some(index), at..end) {
-                    return;
+            let mut left;
+            if let Some(len) = element.fixed_len() {
+                element_start = element_start.saturating_add(element.count.saturating_mul(len as u64));
+                left = element_start.saturating_sub(position) / len as u64;
+                let count = left.min(((bytes.len() - at) / len) as u64);
+                add(&mut at, count as usize, len);
+                left -= count;
+            } else {
+                // Inside a run of lists nothing tells how many are left, so they are taken to reach the end.
+                left = if position > element_start { u64::MAX } else { element.count };
+                while left > 0
+                    && let Some(len) = element.record_len(bytes, at)
+                {
+                    add(&mut at, 1, len);
+                    left -= 1;
                 }
-                at = end;
-            }
-            if fixed_len.is_none() {
                 element_start = file_offset + at as u64;
             }
+            if left > 0 {
+                break;
+            }
         }
-        other(at..bytes.len()).all(|record| visit(None, record));
+        Run::others(at..bytes.len()).for_each(visit);
+    }
+}
+
+/// Records of one length that follow each other.
+struct Run {
+    /// `None` for the header, and for what follows the last whole record.
+    element: Option<usize>,
+    start: usize,
+    count: usize,
+    len: usize,
+}
+
+impl Run {
+    fn others(range: Range<usize>) -> impl Iterator<Item = Self> {
+        let starts = range.clone().step_by(OTHER_RECORD_BYTES);
+        starts.map(move |start| Self {
+            element: None,
+            start,
+            count: 1,
+            len: OTHER_RECORD_BYTES.min(range.end - start),
+        })
     }
 }
 
@@ -169,16 +179,15 @@ pub(super) fn split(bytes: &[u8], sources: &[Source], first: &Array) -> Option<T
         if array.signature() != first.signature() {
             return None;
         }
-        let base = source.range.start;
-        array.walk(&bytes[source.range.clone()], source.file_offset, |element, record| {
-            let record = Span::new(base + record.start, base + record.end);
+        array.walk(&bytes[source.range.clone()], source.file_offset, |Run { element, start, count, len }| {
+            let start = source.range.start + start;
+            let place = |record: usize| (start + record * len) as u32;
             match element {
-                Some(element) => starts[element].push(record.start),
-                None => others.push(record),
+                Some(element) => starts[element].extend((0..count).map(place)),
+                None => others.push(Span::new(start, start + len)),
             }
-            selector.push(element.unwrap_or(other_arm) as u32);
-            record_ends.push(record.end);
-            true
+            selector.resize(selector.len() + count, element.unwrap_or(other_arm) as u32);
+            record_ends.extend((1..count + 1).map(place));
         });
     }
     if others.iter().map(|span| span.len()).sum::<usize>() > bytes.len() / 2 {

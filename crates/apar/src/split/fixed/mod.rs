@@ -42,7 +42,7 @@ pub(super) fn sniff(name: &[u8], head: &[u8]) -> Option<Fixed> {
     Some(Fixed { layout: FixedWidth { starts: grid.starts, header }, header_line })
 }
 
-/// `None` if these bytes are not the table that the start of their file promised.
+/// Bytes that are not the table that the start of their file promised are split as lines.
 pub(super) fn split(bytes: &[u8], sources: &[Source], first: &Fixed) -> Option<Table> {
     let (mut lines, mut starts_row) = (Vec::new(), Vec::new());
     let mut is_one_layout = true;
@@ -57,8 +57,10 @@ pub(super) fn split(bytes: &[u8], sources: &[Source], first: &Fixed) -> Option<T
         }
     }
     // A sample of the whole segment shows boundaries that the start of the file did not.
-    let grid =
-        Grid::find(&spread(&lines, SAMPLE_LINES).map(|line| content(line.of(bytes))).collect::<Vec<_>>())?;
+    let sample: Vec<&[u8]> = spread(&lines, SAMPLE_LINES).map(|line| content(line.of(bytes))).collect();
+    let Some(grid) = Grid::find(&sample) else {
+        return super::lines::split(bytes, sources).map(|table| Table { starts_row, ..table });
+    };
     if lines.len() * grid.starts.len() > bytes.len() || lines.iter().any(|line| line.len() > MAX_LINE_BYTES) {
         return None;
     }

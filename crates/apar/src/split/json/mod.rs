@@ -10,6 +10,7 @@ use records::Records;
 use schema::Schema;
 use slots::Slots;
 
+use super::draft::spread;
 use super::{Shape, Source};
 use crate::layout::json::{BYTE_ORDER_MARK, Class, JsonRows, Tokens};
 use crate::table::Table;
@@ -19,6 +20,7 @@ const SNIFFED_TOKENS: usize = 1024;
 const SIGNATURE_KEYS: usize = 3;
 /// The structure of rows is learned from about this many bytes of them.
 const SAMPLE_BYTES: usize = 1 << 20;
+const MIN_SAMPLE_TEXTS: usize = 2048;
 /// How far before the wanted place a document may be cut, to be cut at a line end.
 const LINE_SEARCH_BYTES: usize = 1 << 20;
 
@@ -97,8 +99,8 @@ pub(super) fn split(bytes: &[u8], sources: &[Source], first: &Json) -> Option<Ta
             _ => return None,
         }
     }
-    let step = if has_rows { (bytes.len() / SAMPLE_BYTES).min(texts.len() / 2048) | 1 } else { 1 };
-    let schema = Schema::learn(bytes, &texts.iter().step_by(step).cloned().collect::<Vec<_>>())?;
+    let sample_len = (texts.len() / bytes.len().div_ceil(SAMPLE_BYTES).max(1)).max(MIN_SAMPLE_TEXTS);
+    let schema = Schema::learn(bytes, &spread(&texts, sample_len).cloned().collect::<Vec<_>>())?;
     let slots = Slots::assign(&schema, has_rows);
 
     let mut records = Records::new(bytes, &schema, &slots);

@@ -3,7 +3,8 @@
 mod prefix;
 mod templates;
 
-use prefix::{Prefix, has_time};
+use prefix::Prefix;
+pub(super) use prefix::has_time;
 use templates::Templates;
 
 use super::Source;

@@ -27,7 +27,7 @@ pub(super) struct Prefix {
 }
 
 /// Whether a line has `hh:mm:ss` near its start.
-pub(super) fn has_time(line: &[u8]) -> bool {
+pub(in crate::split) fn has_time(line: &[u8]) -> bool {
     line[..line.len().min(TIME_SEARCH_BYTES)].windows(6).any(|six| {
         six[1] == b':' && six[4] == b':' && [0, 2, 3, 5].iter().all(|&at| six[at].is_ascii_digit())
     })

@@ -18,6 +18,8 @@ const MAX_FIELDS: usize = 8192;
 /// Templates that differ in one word become one, if that word has this many variants.
 const MIN_VARIANTS: usize = 4;
 const MERGE_ROUNDS: usize = 2;
+/// Text with more is mostly prose, where the search would be long and find little.
+const MAX_MERGED_TEMPLATES: usize = 1 << 15;
 
 const WORD: u8 = 1;
 const VARIES: u8 = 2;
@@ -228,7 +230,7 @@ impl<'a> Templates<'a> {
     /// A choice with an arm for each common template, and one that takes all other texts whole.
     pub(super) fn into_part(mut self, name: &[u8]) -> Part {
         for _ in 0..MERGE_ROUNDS {
-            if !self.merge_variants() {
+            if self.templates.len() > MAX_MERGED_TEMPLATES || !self.merge_variants() {
                 break;
             }
         }

@@ -208,6 +208,24 @@ fn log_templates_share_their_time() {
 }
 
 #[test]
+fn a_log_with_one_semicolon_in_each_line_is_not_delimited() {
+    let line = |n: usize| {
+        let path = "a".repeat(n % 7);
+        format!(
+            "10.0.0.{n} - - [10/Oct/2020:13:55:{n} +0000] \"GET /{path} HTTP/1.1\" 200 9 \"Fox (X11; Linux)\"\n"
+        )
+    };
+    assert!(matches!(shape_of((10..60).map(line).collect::<String>().as_bytes()), Shape::Lines(_)));
+}
+
+#[test]
+fn a_fixed_width_table_that_turns_ragged_is_split_as_lines() {
+    let start = samples::fixed_width(&mut Random(1), 50);
+    let file = [start.clone(), b"\n".to_vec(), samples::log(&mut Random(1), 400)].concat();
+    assert!(split_at(&shape_of(&start), &file, 0).is_some());
+}
+
+#[test]
 fn prose_has_no_columns() {
     let mut random = Random(1);
     let mut word = |_| {
