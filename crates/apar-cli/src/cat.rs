@@ -6,8 +6,8 @@ use std::path::PathBuf;
 
 use apar::Reader;
 
+use crate::console::raw_stdout;
 use crate::failure::Outcome;
-use crate::pack::raw_stdout;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,7 +22,7 @@ Ranges count from 0, exclude their end, and may omit either side.";
 pub struct Cat {
     /// The archive
     archive: PathBuf,
-    /// The file's name, as 'list' shows it
+    /// The file's name in the archive
     entry: OsString,
     /// Only these bytes
     #[arg(long, value_name = "A..B", value_parser = parse_range)]

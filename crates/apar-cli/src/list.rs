@@ -35,7 +35,7 @@ impl List {
             for (number, entry) in entries.enumerate() {
                 let entry = entry?;
                 write!(out, "{}\n  ", if number == 0 { "" } else { "," })?;
-                serde_json::to_writer(&mut out, &Json::of(&entry)).map_err(io::Error::from)?;
+                write_json(&mut out, &entry)?;
             }
             writeln!(out, "\n]")?;
         } else {
@@ -46,6 +46,17 @@ impl List {
         }
         Ok(out.flush()?)
     }
+}
+
+fn write_json(out: &mut impl Write, entry: &Entry) -> io::Result<()> {
+    let json = serde_json::to_string(&Json::of(entry))?;
+    // JSON lets the controls from DEL up stand as they are, but a terminal may obey them.
+    let mut written = 0;
+    for (at, control) in json.char_indices().filter(|(_, character)| character.is_control()) {
+        write!(out, "{}\\u{:04x}", &json[written..at], u32::from(control))?;
+        written = at + control.len_utf8();
+    }
+    out.write_all(&json.as_bytes()[written..])
 }
 
 fn write_line(out: &mut impl Write, entry: &Entry, zone: &TimeZone) -> io::Result<()> {

@@ -1,9 +1,9 @@
 //! `apar pack`
 
 use std::ffi::OsString;
-use std::fs::File;
+
 use std::io::{self, IsTerminal};
-use std::os::fd::AsFd;
+
 use std::path::{Path, PathBuf};
 
 use apar::{Level, PackOptions, Summary, Writer};
@@ -68,7 +68,10 @@ impl Pack {
         let packed = if is_piped {
             pack_to_stdout(&self.paths, &options)
         } else {
-            console::stop_gently_on_signals()?;
+            // A pipe or a device has no temporary file to remove, and a write to it may never return.
+            if output.is_file() || !output.exists() {
+                console::stop_gently_on_signals()?;
+            }
             apar::pack(&self.paths, &output, &options)
         };
         let name = if is_piped {
@@ -92,13 +95,8 @@ fn default_output(path: &Path) -> PathBuf {
     name.into()
 }
 
-/// Standard output without its line buffer.
-pub fn raw_stdout() -> io::Result<File> {
-    Ok(io::stdout().as_fd().try_clone_to_owned()?.into())
-}
-
 fn pack_to_stdout(paths: &[PathBuf], options: &PackOptions) -> apar::Result<Summary> {
-    let stdout = raw_stdout()?;
+    let stdout = console::raw_stdout()?;
     let mut writer = Writer::new(&stdout, options)?;
     writer.omit(&stdout)?;
     writer.add_paths(paths).and_then(|()| writer.finish()).map_err(|error| match error {

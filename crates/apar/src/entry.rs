@@ -126,8 +126,12 @@ impl Entry {
 
     /// About the bytes that it takes, in memory or in a list before compression.
     pub(crate) fn weight(&self) -> usize {
-        let extents = self.content().map_or(0, |content| size_of_val(content.extents.as_slice()));
-        size_of::<Self>() + self.name.len() + self.link_target().map_or(0, <[u8]>::len) + extents
+        let content = self.content().map_or(0, |content| {
+            let layout =
+                postcard::serialize_with_flavor(&content.layout, postcard::ser_flavors::Size::default());
+            layout.unwrap_or(0) + size_of_val(content.extents.as_slice())
+        });
+        size_of::<Self>() + self.name.len() + self.link_target().map_or(0, <[u8]>::len) + content
     }
 }
 

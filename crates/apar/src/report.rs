@@ -1,6 +1,7 @@
 //! How a long operation tells its caller about progress and trouble.
 
 use std::fmt;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, Result};
@@ -85,6 +86,8 @@ pub struct Summary {
 pub(crate) struct Report {
     observer: Option<Arc<dyn Observer>>,
     state: Mutex<State>,
+    /// An observer may say so only once, and on only one thread.
+    is_cancelled: AtomicBool,
 }
 
 #[derive(Default)]
@@ -102,12 +105,14 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Report {
     pub(crate) fn new(observer: Option<Arc<dyn Observer>>) -> Self {
-        Self { observer, state: Mutex::default() }
+        Self { observer, state: Mutex::default(), is_cancelled: AtomicBool::new(false) }
     }
 
     pub(crate) fn check_cancelled(&self) -> Result<()> {
-        let is_cancelled = self.observer.as_ref().is_some_and(|observer| observer.is_cancelled());
-        if is_cancelled { Err(Error::Cancelled) } else { Ok(()) }
+        if self.observer.as_ref().is_some_and(|observer| observer.is_cancelled()) {
+            self.is_cancelled.store(true, Ordering::Relaxed);
+        }
+        if self.is_cancelled.load(Ordering::Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
     }
 
     pub(crate) fn expect(&self, bytes: u64) {

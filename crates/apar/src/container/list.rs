@@ -132,10 +132,10 @@ pub(super) fn read_names(fields: &mut FieldReader, count: usize) -> Result<Vec<V
 
 fn read_attributes(fields: &mut FieldReader, entries: &mut [Entry]) -> Result<()> {
     for entry in &mut *entries {
-        entry.attributes.mode = fields.take()?;
-        if entry.mode() > 0o7777 {
-            return Err(Error::corrupt("a mode has more than twelve bits"));
-        }
+        entry.attributes.mode = match fields.take::<u64>()? {
+            mode @ ..=0o7777 => mode as u32,
+            _ => return Err(Error::corrupt("a mode has more than twelve bits")),
+        };
     }
     let mut sums = || -> Result<Vec<i64>> {
         let mut sum = 0i64;
@@ -209,24 +209,25 @@ fn read_extents(fields: &mut FieldReader, count: usize, next_section: Option<u64
         let start = if offset == NEXT_SECTION { next_section.ok_or_else(invalid)? } else { offset };
         segments.push(Some(Place::new(start, fields.take()?)?));
     }
-    let start = |_| -> Result<(usize, (i32, i32))> {
-        let number = fields.take::<u32>()? as usize;
+    let start = |_| -> Result<(usize, (i64, i64))> {
+        let number = usize::try_from(fields.take::<u64>()?).unwrap_or(usize::MAX);
         Ok((number, if number > 0 { fields.take()? } else { (0, 0) }))
     };
     let starts = (0..count).map(start).collect::<Result<Vec<_>>>()?;
     let lens = (0..count).map(|_| fields.take::<u64>()).collect::<Result<Vec<_>>>()?;
     let mut ends: Ends = vec![(0, 0); segments.len()];
-    let extent = |((number, (byte_step, row_step)), len): ((usize, (i32, i32)), u64)| {
-        let (segment, rows) = (*segments.get(number).ok_or_else(invalid)?, fields.take::<u32>()?);
-        let (offset, row) = (ends[number].0 + i64::from(byte_step), ends[number].1 + i64::from(row_step));
-        if len == 0 || u64::from(rows) > len || !(0..=offset).contains(&row) || (number == 0 && rows > 0) {
+    let extent = |((number, (byte_step, row_step)), len): ((usize, (i64, i64)), u64)| {
+        let (segment, rows) = (*segments.get(number).ok_or_else(invalid)?, fields.take::<u64>()?);
+        let (offset, row) =
+            (ends[number].0.saturating_add(byte_step), ends[number].1.saturating_add(row_step));
+        if len == 0 || rows > len || !(0..=offset).contains(&row) || (number == 0 && rows > 0) {
             return Err(invalid());
         }
         if number > 0 {
             let end = within_limit("an extent's end", len.saturating_add(offset as u64), MAX_SEGMENT_LEN)?;
-            ends[number] = (end as i64, row + i64::from(rows));
+            ends[number] = (end as i64, row + rows as i64);
         }
-        Ok(Extent { segment, offset: offset as u32, len, first_row: row as u32, rows })
+        Ok(Extent { segment, offset: offset as u32, len, first_row: row as u32, rows: rows as u32 })
     };
     starts.into_iter().zip(lens).map(extent).collect()
 }

@@ -1,7 +1,7 @@
 //! Decoding many files on several threads: each page once, however many files share it.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering};
+
 use std::sync::{Arc, Mutex};
 
 use super::stream::content_of;
@@ -89,7 +89,6 @@ struct Extraction<'a> {
     report: &'a Report,
     files: &'a [Entry],
     progress: Vec<Mutex<Progress>>,
-    is_cancelled: AtomicBool,
 }
 
 /// Gives each file's content to a sink, reports each that fails, and says which ones succeeded.
@@ -101,7 +100,7 @@ pub(super) fn extract<S: Sink>(
     new_sink: impl Fn() -> S + Sync,
 ) -> Result<Vec<bool>> {
     let progress = files.iter().map(|_| Mutex::default()).collect();
-    let extraction = Extraction { reader, report, files, progress, is_cancelled: AtomicBool::new(false) };
+    let extraction = Extraction { reader, report, files, progress };
     let mut sink = new_sink();
     let mut waiting = Vec::with_capacity(files.len());
     (0..files.len()).for_each(|file| extraction.prepare(file, &mut waiting, &mut sink));
@@ -123,7 +122,7 @@ pub(super) fn extract<S: Sink>(
         stage == Stage::Done
     };
     let succeeded = extraction.progress.iter().enumerate().map(conclude).collect();
-    if extraction.is_cancelled.into_inner() { Err(Error::Cancelled) } else { Ok(succeeded) }
+    report.check_cancelled().map(|()| succeeded)
 }
 
 impl Extraction<'_> {
@@ -153,13 +152,7 @@ impl Extraction<'_> {
 
     fn work(&self, dealer: &Mutex<Dealer>, sink: &mut impl Sink) {
         let mut decoding = Decoding::default();
-        loop {
-            if self.report.check_cancelled().is_err() {
-                self.is_cancelled.store(true, Ordering::Relaxed);
-            }
-            if self.is_cancelled.load(Ordering::Relaxed) {
-                return;
-            }
+        while self.report.check_cancelled().is_ok() {
             let Some(task) = self.deal(&mut lock(dealer), sink) else { return };
             self.run(&task, task.pages.clone(), &mut decoding, sink);
         }

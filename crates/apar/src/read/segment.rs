@@ -5,7 +5,7 @@ use std::sync::{Mutex, OnceLock};
 
 use super::Reader;
 use super::archive::Archive;
-use crate::container::head::{Codec, Head};
+use crate::container::head::{Codec, Head, Page};
 use crate::container::section::{self, Place};
 use crate::container::zstd;
 use crate::error::Result;
@@ -80,8 +80,7 @@ impl Segment {
     pub(crate) fn group(&self, pages: Range<usize>) -> Range<usize> {
         let most = if self.head.model.is_empty() { PLAIN_GROUP_LEN } else { MODELLED_GROUP_LEN };
         let candidates = &self.head.pages[pages.start..pages.end.min(pages.start + LANES)];
-        let weight =
-            |page: &crate::container::head::Page| page.bytes.len().max(page.place.payload_len as usize);
+        let weight = |page: &Page| page.bytes.len().max(page.place.payload_len as usize);
         let totals = candidates.iter().scan(0, |total, page| {
             *total += weight(page);
             Some(*total)

@@ -1,6 +1,6 @@
 //! Restoring entries to a folder.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io;
 use std::path::Path;
 use std::sync::Arc;
@@ -125,10 +125,9 @@ impl Unpacking<'_> {
 
     /// Writes one file of each group of hard links, and links the others to it.
     fn restore_files(&mut self) -> Result<()> {
-        let mut firsts = HashMap::new();
+        let mut firsts = HashSet::new();
         let is_link = |file: &Entry| {
-            link_key(file)
-                .is_some_and(|key| self.originals.contains_key(&key) || firsts.insert(key, ()).is_some())
+            link_key(file).is_some_and(|key| self.originals.contains_key(&key) || !firsts.insert(key))
         };
         let (links, files): (Vec<_>, _) =
             std::mem::take(&mut self.batch).files.into_iter().partition(is_link);

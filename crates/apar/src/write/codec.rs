@@ -60,8 +60,15 @@ fn smaller(first: Option<Coded>, second: Option<Coded>) -> Option<Coded> {
 
 /// Codes a stretch, and lists the reasons of any models that failed to give its bytes back.
 pub(super) fn encode(stretch: &Stretch, level: Level) -> (Coded, Vec<String>) {
+    choose(stretch, level, as_table)
+}
+
+/// A model's coding of a stretch, nothing if it has none to offer, or why it did not give the bytes back.
+type Attempt = Result<Option<Coded>, String>;
+
+fn choose(stretch: &Stretch, level: Level, as_table: fn(&Stretch, Level) -> Attempt) -> (Coded, Vec<String>) {
     let mut mismatches = Vec::new();
-    let mut checked = |attempt: Result<Result<Option<Coded>, String>, String>| {
+    let mut checked = |attempt: Result<Attempt, String>| {
         attempt.flatten().map_err(|reason| mismatches.push(reason)).ok().flatten()
     };
     let is_short = stretch.bytes.len() <= SHORT_STRETCH_LEN;
@@ -162,7 +169,7 @@ fn as_text(stretch: &Stretch, level: Level) -> Result<Coded, String> {
     Ok(Coded::new(Codec::Text, model, payloads, paging))
 }
 
-fn as_table(stretch: &Stretch, level: Level) -> Result<Option<Coded>, String> {
+fn as_table(stretch: &Stretch, level: Level) -> Attempt {
     if !stretch.has_columns {
         return Ok(None);
     }
@@ -200,4 +207,22 @@ fn count_rows(stretch: &Stretch, pages: &mut [EncodedPage]) -> Vec<u32> {
         page.rows = before(end) - if start == 0 { 0 } else { before(start) };
     }
     part_ends.into_iter().map(before).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::groups::{Groups, Member};
+    use super::*;
+
+    #[test]
+    fn a_mismatch_or_a_panic_falls_back_to_zstd() {
+        let (mut groups, bytes) = (Groups::default(), b"a,b\n1,2\n".repeat(1000));
+        let shape = split::sniff(b"a.csv", &bytes, bytes.len() as u64).into();
+        groups.push(Member { name: b"a.csv"[..].into(), content: 0, shape, bytes });
+        let stretch = &groups.drain_all()[0];
+        let (coded, mismatches) = choose(stretch, Level::Default, |_, _| Err("other bytes".into()));
+        assert_eq!((coded.codec, mismatches), (Codec::Zstd, vec!["other bytes".into()]));
+        let (coded, mismatches) = choose(stretch, Level::Default, |_, _| panic!("a bug"));
+        assert_eq!((coded.codec, mismatches), (Codec::Zstd, vec!["a panic: a bug".into()]));
+    }
 }

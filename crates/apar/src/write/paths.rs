@@ -1,6 +1,6 @@
 //! Adding trees from the file system.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
@@ -69,7 +69,7 @@ impl<W: Write> Writer<W> {
 
     /// Links from outside the inputs count for nothing, so that they do not change the archive.
     fn number_links(&mut self, found: &[Found]) -> Links {
-        let (mut seen, mut links) = (std::collections::HashSet::new(), Links::new());
+        let (mut seen, mut links) = (HashSet::new(), Links::new());
         for Found { status, .. } in found {
             if status.kind == Some(EntryKind::File) && status.has_other_links && !seen.insert(status.id) {
                 links.entry(status.id).or_insert_with(|| (self.pipeline.catalog.new_link_group(), None));
