@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::ops::Range;
 use std::path::PathBuf;
 
-use apar::Reader;
+use apar::{Reader, TableReader};
 
 use crate::console::raw_stdout;
 use crate::failure::Outcome;
@@ -13,6 +13,8 @@ const EXAMPLES: &str = "\
 Examples:
   apar cat data.apar data/flights.csv | head
   apar cat data.apar data/flights.csv --bytes 1000..2000
+  apar cat data.apar data/flights.csv --rows 300000..300010
+  apar cat data.apar data/flights.csv --columns origin,dest,0 --no-header
 
 Ranges count from 0, exclude their end, and may omit either side.";
 
@@ -25,17 +27,53 @@ pub struct Cat {
     /// The file's name in the archive
     entry: OsString,
     /// Only these bytes
-    #[arg(long, value_name = "A..B", value_parser = parse_range)]
+    #[arg(long, value_name = "A..B", value_parser = parse_range, conflicts_with_all = ["rows", "columns", "no_header"])]
     bytes: Option<Range<u64>>,
+    /// Only these data rows of a table, after its header line; or these lines of other text
+    #[arg(long, value_name = "A..B", value_parser = parse_range)]
+    rows: Option<Range<u64>>,
+    /// Only these columns of a table, by name or by position from 0, in this order
+    #[arg(long, value_name = "NAME,...")]
+    columns: Vec<OsString>,
+    /// Leave out a table's header line
+    #[arg(long)]
+    no_header: bool,
 }
 
 impl Cat {
     pub fn run(self) -> Outcome {
         let name = self.entry.as_encoded_bytes();
-        let mut file = Reader::open(&self.archive)?.open_entry(name.strip_prefix(b"./").unwrap_or(name))?;
-        file.copy_range(self.bytes.unwrap_or(0..u64::MAX), &mut raw_stdout()?)?;
+        let (reader, name) = (Reader::open(&self.archive)?, name.strip_prefix(b"./").unwrap_or(name));
+        let out = &mut raw_stdout()?;
+        if self.rows.is_none() && self.columns.is_empty() && !self.no_header {
+            reader.open_entry(name)?.copy_range(self.bytes.unwrap_or(0..u64::MAX), out)?;
+            return Ok(());
+        }
+        let table = reader.open_table(name)?;
+        let columns = positions(&table, &self.columns)?;
+        let columns = (!columns.is_empty()).then_some(&columns[..]);
+        if !self.no_header {
+            table.copy_header(columns, out)?;
+        }
+        table.copy_rows(self.rows.unwrap_or(0..u64::MAX), columns, out)?;
         Ok(())
     }
+}
+
+/// A list that is no list of columns may be one name with commas in it.
+fn positions(table: &TableReader, lists: &[OsString]) -> apar::Result<Vec<usize>> {
+    let mut positions = Vec::new();
+    for list in lists.iter().map(|list| list.as_encoded_bytes()) {
+        match list
+            .split(|&byte| byte == b',')
+            .map(|name| table.position(name))
+            .collect::<apar::Result<Vec<_>>>()
+        {
+            Ok(listed) => positions.extend(listed),
+            Err(error) => positions.push(table.position(list).map_err(|_| error)?),
+        }
+    }
+    Ok(positions)
 }
 
 fn parse_range(text: &str) -> Result<Range<u64>, String> {

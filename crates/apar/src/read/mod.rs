@@ -20,6 +20,7 @@ pub use index::Entries;
 use index::Index;
 pub(crate) use segment::{Decoding, Segment};
 pub use stream::EntryReader;
+pub(crate) use stream::content_of;
 
 use crate::container::section::Place;
 use crate::entry::Entry;

@@ -5,7 +5,7 @@ mod page;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-pub(crate) use page::{MAX_PAGE_VALUES, Scratch, write_page};
+pub(crate) use page::{DecodedPage, MAX_PAGE_VALUES, Scratch, write_page};
 
 use crate::error::{Error, Result, within_limit};
 use crate::model::list::{read_list, write_list};
