@@ -26,6 +26,8 @@ mod model;
 mod name;
 mod options;
 mod plan;
+#[cfg(feature = "internals")]
+mod probe;
 mod query;
 mod read;
 mod report;
@@ -53,4 +55,5 @@ pub use write::{Writer, pack};
 #[doc(hidden)]
 pub mod internals {
     pub use crate::model::text::measure::{TextSize, clustered_text_size, text_size};
+    pub use crate::probe::{Piece, Segment};
 }

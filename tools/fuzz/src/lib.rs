@@ -1,0 +1,61 @@
+//! What each fuzz target checks, and the inputs that it starts from.
+
+mod container;
+#[path = "../../../crates/apar/src/split/shape_tests/samples.rs"]
+mod samples;
+mod segments;
+mod splitters;
+mod tables;
+
+/// One thing to fuzz.
+#[derive(Clone, Copy)]
+pub struct Target {
+    /// Also the name of its folder under `findings/`.
+    pub name: &'static str,
+    /// Panics on a fault. Returns whether the input reached the code that this target is for.
+    pub check: fn(&[u8]) -> bool,
+    /// Generates sound inputs.
+    pub seeds: fn() -> Vec<Vec<u8>>,
+}
+
+/// Every target.
+pub const TARGETS: [Target; 9] = [
+    splitters::DELIMITED,
+    splitters::FIXED,
+    splitters::JSON,
+    splitters::LINES,
+    splitters::NPY,
+    splitters::PLY,
+    segments::TABLE,
+    segments::TEXT,
+    container::CONTAINER,
+];
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+    use std::path::Path;
+
+    use super::TARGETS;
+
+    #[test]
+    fn seeds_reach_their_targets() {
+        for target in TARGETS {
+            let seeds = (target.seeds)();
+            let reached = seeds.iter().filter(|seed| (target.check)(seed)).count();
+            assert!(reached * 4 > seeds.len() * 3, "{}: {reached} of {}", target.name, seeds.len());
+        }
+    }
+
+    #[test]
+    fn findings_stay_fixed() {
+        let findings = Path::new(env!("CARGO_MANIFEST_DIR")).join("findings");
+        for folder in fs::read_dir(findings).into_iter().flatten().map(Result::unwrap) {
+            let target = TARGETS.iter().find(|target| folder.file_name() == target.name).unwrap();
+            for finding in fs::read_dir(folder.path()).unwrap().map(Result::unwrap) {
+                println!("{}", finding.path().display());
+                (target.check)(&fs::read(finding.path()).unwrap());
+            }
+        }
+    }
+}
