@@ -1,0 +1,1 @@
+"""Measures apar beside its peers, and writes the results into docs/benchmarks.md."""

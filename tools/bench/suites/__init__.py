@@ -1,0 +1,1 @@
+"""Each suite takes the options, and yields figures."""
