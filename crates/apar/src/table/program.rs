@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::quick::{Day, DigitRow, WINDOW, is_quick, spell_decimal};
+use super::quick::{Day, DigitRow, Short, WINDOW, is_quick, spell_decimal};
 use super::{Column, ColumnId, KindId, Notation, Numeric, Piece, Spelling, Template};
 use crate::error::{Error, Result};
 use crate::model::{Strings, Values, is_odd, odd_index, odd_value};
@@ -327,15 +327,22 @@ impl Slot {
         let &Numeric { step, scale, .. } = numeric;
         match &numeric.notation {
             Notation::Decimal { mapping, styles } if styles.iter().all(is_quick) => {
-                let mut row = DigitRow::new();
-                self.spell_with(rows, lines, |value, style, out| {
-                    spell_decimal(
-                        styles.get(style)?,
-                        mapping.decimal(value.checked_mul(step)?, scale)?,
-                        &mut row,
-                        out,
-                    )
-                })
+                let (mut row, short) = (DigitRow::new(), Short::new(&styles[0]));
+                self.spell_with(
+                    rows,
+                    lines,
+                    #[inline(always)]
+                    |value, style, out| {
+                        let number = mapping.decimal(value.checked_mul(step)?, scale)?;
+                        if style == 0
+                            && let Some(short) = &short
+                            && let Some(len) = short.spell(number, out)
+                        {
+                            return Some(len);
+                        }
+                        spell_decimal(styles.get(style)?, number, &mut row, out)
+                    },
+                )
             }
             Notation::Time { patterns } => {
                 let mut days: Vec<_> =
@@ -349,7 +356,7 @@ impl Slot {
     }
 
     /// Spells each number with `quick`, or in the plain way where that gives no length.
-    #[inline(always)]
+    #[inline(never)]
     fn spell_with(
         &self,
         Rows { column, values, styles, positions }: Rows,

@@ -10,6 +10,7 @@ pub(super) const WINDOW: usize = 192;
 /// Digits, spaces and affixes are copied this many at a time.
 const RUN: usize = 32;
 
+const EIGHT: u64 = POWERS_OF_TEN[8];
 const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 
 /// The eight digits of `value` as numbers, the first in the lowest byte.
@@ -30,6 +31,81 @@ pub(super) fn is_quick(style: &Style) -> bool {
         && style.exponent.is_none_or(|form| form.least_digits <= 3)
 }
 
+/// A style for numbers of up to 16 digits, which it spells in registers and without branches.
+#[derive(Clone, Copy)]
+pub(super) struct Short {
+    prefix: ([u8; 16], usize),
+    suffix: ([u8; 16], usize),
+    least_whole: i32,
+    least_fraction: i32,
+    width: usize,
+    mark: u8,
+    /// The magnitudes that have no exponent.
+    low: i32,
+    high: i32,
+}
+
+impl Short {
+    pub(super) fn new(style: &Style) -> Option<Self> {
+        let padded = |affix: &[u8]| {
+            let mut block = [0; 16];
+            block.get_mut(..affix.len())?.copy_from_slice(affix);
+            Some((block, affix.len()))
+        };
+        let (low, high) = style.exponent.map_or((i32::MIN, i32::MAX), |form| (form.low, form.high));
+        let is_usual = !(style.plus || style.keeps_mark || style.pads_after) && low < high;
+        (is_usual && is_quick(style) && style.least_fraction_digits <= 16).then_some(Self {
+            prefix: padded(&style.prefix)?,
+            suffix: padded(&style.suffix)?,
+            least_whole: style.least_integer_digits as i32,
+            least_fraction: style.least_fraction_digits as i32,
+            width: style.width,
+            mark: style.mark,
+            low,
+            high,
+        })
+    }
+
+    /// Writes a number, and returns its length.
+    #[inline(always)]
+    pub(super) fn spell(&self, number: Decimal, out: &mut [u8; WINDOW]) -> Option<usize> {
+        const ALL_ZEROS: u128 = u128::from_le_bytes([b'0'; 16]);
+        let digits = match number.digits {
+            ..EIGHT => u128::from(eight_digits(number.digits)) << 64,
+            value if value < EIGHT * EIGHT => {
+                u128::from(eight_digits(value % EIGHT)) << 64 | u128::from(eight_digits(value / EIGHT))
+            }
+            _ => return None,
+        };
+        let (places, count) = (-number.exponent, 16 - digits.trailing_zeros() as i32 / 8);
+        let whole = (count - places).max(self.least_whole);
+        let magnitude = if count == 0 { 0 } else { count - places - 1 };
+        if places < 0 || whole + places > 16 || !(self.low..self.high).contains(&magnitude) {
+            return None;
+        }
+        let fraction = (places - digits.leading_zeros() as i32 / 8).max(self.least_fraction) as usize;
+        let last = |count: i32| (digits.unbounded_shr(128 - 8 * count as u32) | ALL_ZEROS).to_le_bytes();
+        let (signs, marks) = (usize::from(number.negative), usize::from(fraction > 0));
+
+        out[..16].copy_from_slice(&self.prefix.0);
+        let mut at = self.prefix.1;
+        if self.width > 0 {
+            out[at..at + RUN].fill(b' ');
+            at += self.width.saturating_sub(signs + whole as usize + marks + fraction);
+        }
+        out[at] = b'-';
+        at += signs;
+        out[at..at + 16].copy_from_slice(&last(whole + places));
+        at += whole as usize;
+        out[at] = self.mark;
+        at += marks;
+        out[at..at + 16].copy_from_slice(&last(places));
+        at += fraction;
+        out[at..at + 16].copy_from_slice(&self.suffix.0);
+        Some(at + self.suffix.1)
+    }
+}
+
 /// Twenty-four digits between zeros, from which any run around the decimal mark can be copied.
 pub(super) struct DigitRow([u8; 128]);
 
@@ -43,7 +119,6 @@ impl DigitRow {
     /// Returns the number of digits, and of trailing zeros among them.
     #[inline(always)]
     fn set(&mut self, value: u64) -> (i32, i32) {
-        const EIGHT: u64 = POWERS_OF_TEN[8];
         let words = match value {
             ..EIGHT => [0, 0, eight_digits(value)],
             _ => [value / EIGHT / EIGHT, value / EIGHT % EIGHT, value % EIGHT].map(eight_digits),
@@ -61,7 +136,7 @@ impl DigitRow {
 }
 
 /// Writes a number in a style that [`is_quick`], and returns its length.
-#[inline(always)]
+#[inline(never)]
 pub(super) fn spell_decimal(
     style: &Style,
     number: Decimal,

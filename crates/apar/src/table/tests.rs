@@ -66,7 +66,7 @@ pub(crate) fn styles() -> impl Strategy<Value = Style> {
     let lengths = (0..4usize, prop_oneof![0..4usize, 30..35usize], prop_oneof![Just(0), 0..35usize]);
     let texts =
         (text(&["", "", "\"", "No. "]), text(&["", "", "%", " kg"]), text(&["", "", "", ",", "\u{a0}"]));
-    (texts, lengths, any::<[bool; 3]>(), prop::option::of(exponent)).prop_map(
+    (texts, lengths, [prop::bool::weighted(0.25); 3], prop::option::of(exponent)).prop_map(
         |(texts, lengths, flags, exponent)| Style {
             prefix: texts.0,
             suffix: texts.1,

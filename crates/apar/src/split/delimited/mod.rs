@@ -10,7 +10,7 @@ mod tests;
 use rayon::prelude::*;
 use rows::Rows;
 pub(super) use sniff::sniff;
-use tables::{OTHER, Survey};
+use tables::{HEADING, OTHER, Survey};
 
 use super::draft::{Draft, Part, Span};
 use super::{Shape, Source};
@@ -66,21 +66,23 @@ fn split_shares(bytes: &[u8], shares: &[Share], names: &[Vec<u8>]) -> Option<Tab
     {
         return None;
     }
-    let mut records = vec![Vec::new(); survey.tables.len() + 1];
+    let mut records = vec![Vec::new(); survey.tables.len() + 2];
     let mut selector = Vec::with_capacity(survey.arms.len());
     let mut start = 0;
     for (&arm, &end) in survey.arms.iter().zip(&survey.ends) {
-        let arm = if arm == OTHER { survey.tables.len() } else { arm.into() };
+        let arm = match arm {
+            HEADING => survey.tables.len(),
+            OTHER => survey.tables.len() + 1,
+            _ => arm.into(),
+        };
         records[arm].push(Span { start, end });
         selector.push(arm as u32);
         start = end;
     }
-    let others = records.pop().filter(|others| !others.is_empty());
+    let lines = records.split_off(survey.tables.len()).into_iter().zip(["(heading)", "(other lines)"]);
     let draft = |(table, records): (_, &Vec<Span>)| Rows::new(bytes, shares, table, records).into_draft();
     let mut arms: Vec<Draft> = survey.tables.par_iter().zip(&records).map(draft).collect();
-    arms.extend(
-        others.map(|spans| Draft { parts: vec![Part::Field { name: b"(other lines)".to_vec(), spans }] }),
-    );
-    let root = Draft { parts: vec![Part::Choice { name: Vec::new(), selector, arms }] };
+    arms.extend(lines.map(|(spans, name)| Draft { parts: vec![Part::Field { name: name.into(), spans }] }));
+    let root = Draft { parts: vec![Part::choice(b"", selector, arms)] };
     root.into_table(bytes, survey.ends, survey.starts_row)
 }

@@ -15,6 +15,7 @@ const SAMPLE_BYTES: usize = 32 << 10;
 const LEAST_SAMPLE_RECORDS: usize = 8;
 /// The rows that a header is compared with.
 const BODY_ROWS: usize = 24;
+const MOST_SPARSE_TITLES: usize = 12;
 
 /// `head` is the start of a file of `size` bytes.
 pub(in crate::split) fn sniff(name: &[u8], head: &[u8], size: u64) -> Option<Shape> {
@@ -273,24 +274,23 @@ impl<'a> Sample<'a> {
                 || self.share(index, |line| line.count == self.usual) >= 50
                 || next_is_header();
         }
-        // Spreadsheets pad a title with delimiters.
-        let is_padded = filled == 1 && !line[0].is_empty();
+        // Spreadsheets pad a title with delimiters, and put labels over groups of columns.
+        let is_sparse = filled * 2 <= count && (count > 2 || !line[0].is_empty());
+        let is_labels = is_sparse && line.iter().all(|cell| classify(cell) != Class::Value);
         let is_set_apart =
             self.lines[index + 1].count == 0 && self.lines.get(next + 1).is_some_and(|line| line.count > 0);
-        (is_padded
-            && (count > 2 || next_is_header())
-            && classify(&line[0]) == Class::Word
-            && !self.continues_sparse(next))
-            || ((count != self.usual || is_set_apart)
-                && next_is_header()
-                && (count < self.usual || is_set_apart))
+        (is_labels && self.header_follows(next)) || ((count < self.usual || is_set_apart) && next_is_header())
     }
 
-    /// Whether no header follows, so that a line with one filled cell is just a sparse row.
-    fn continues_sparse(&self, from: usize) -> bool {
-        let is_full = |index: &usize| self.cells(*index).iter().filter(|cell| !cell.is_empty()).count() > 1;
-        let full = self.records(from).map(|(index, _)| index).take(BODY_ROWS).find(is_full);
-        !full.is_some_and(|index| is_header(&self.cells(index), &self.body(index)))
+    /// Whether the next line that is mostly filled is a header, so that those before it are not sparse rows.
+    fn header_follows(&self, from: usize) -> bool {
+        let filled = |line: &Cells| line.iter().filter(|cell| !cell.is_empty()).count();
+        let mut lines =
+            self.records(from).take(MOST_SPARSE_TITLES).map(|(index, _)| (self.cells(index), index));
+        lines.find(|(line, _)| filled(line) * 2 > line.len()).is_some_and(|(line, index)| {
+            let body = self.body(index);
+            heads_values(&line, &body) || (filled(&line) == line.len() && is_header(&line, &body))
+        })
     }
 
     /// Whether content alone shows a table, rather than a log, prose or source code.

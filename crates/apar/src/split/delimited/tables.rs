@@ -7,6 +7,8 @@ use super::{MOST_FIELDS, Share};
 
 /// The arm of a record that belongs to no table.
 pub(super) const OTHER: u8 = u8::MAX;
+/// The arm of a header, or of what comes before it.
+pub(super) const HEADING: u8 = u8::MAX - 1;
 
 const MOST_TABLES: usize = 64;
 /// A later table starts with this many rows of one length.
@@ -27,7 +29,7 @@ pub(super) struct Outline {
 pub(super) struct Survey {
     pub(super) ends: Vec<u32>,
     pub(super) starts_row: Vec<bool>,
-    /// Each record's table, or [`OTHER`].
+    /// Each record's table, [`OTHER`] or [`HEADING`].
     pub(super) arms: Vec<u8>,
     pub(super) tables: Vec<Outline>,
     /// Each record's number of fields; 0 if it is blank or before the rows.
@@ -44,7 +46,7 @@ impl Survey {
                 (!share.header.is_empty()).then_some(share.header.end),
             ];
             for end in before.into_iter().flatten() {
-                survey.push(share.range.start + end, 0, OTHER);
+                survey.push(share.range.start + end, 0, HEADING);
             }
             let first = survey.ends.len();
             survey.scan(&bytes[..share.range.end], share);

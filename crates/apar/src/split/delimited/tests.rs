@@ -142,6 +142,11 @@ fn headers_are_told_from_data() {
         ("x,y\na,1,2\nb,3,4\n", "x,y"),
         ("a,b,c\n1,2,3\n4\n5,6\n7,8,9,0\n", "a,b,c"),
         ("a,b,c,d\n1,2\n3,4\n5,6\n", "a,b,c,d"),
+        ("Report,\n,\nname,town\nAda,Oslo\nBo,Bonn\n", "name,town"),
+        ("sep=,\nname,town\nAda,Oslo\nBo,Bonn\n", "name,town"),
+        ("Place,,Size,\nx,y,w,h\n1,2,3,4\n", "x,y,w,h"),
+        ("id,,,\n1,2,3,4\n5,6,7,8\n", "id,,,"),
+        ("\"\",\"5\",\"7\"\n\"1\",3,9\n\"2\",4,1\n", "\"\",\"5\",\"7\""),
         ("value\n1\n2\n", "value"),
         ("value\n1,5\n2,25\n3\n", "value"),
         ("name\nAda\nBo\n", "name"),
@@ -170,7 +175,7 @@ fn each_table_in_a_file_has_its_own_kind() {
     let text = format!("{}\nStock\ncount,shelf\n{second}", clean());
     let table = checked_split(&shape_of("a.csv", text.as_bytes()), text.as_bytes(), 0).unwrap();
     let field_counts: Vec<usize> = table.template.kinds.iter().map(|kind| kind.separators.len()).collect();
-    assert_eq!(field_counts, [0, 4, 2, 0]);
+    assert_eq!(field_counts, [0, 4, 2, 0, 0]);
 }
 
 #[test]

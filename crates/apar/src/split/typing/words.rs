@@ -89,13 +89,15 @@ impl Words {
     /// The same as [`Self::id`], and quicker if strings often have 8 bytes or more.
     #[inline(always)]
     pub(super) fn wide_id(&mut self, bytes: &[u8], span: Span) -> u32 {
-        let Some(head @ [first, second, third]) = head(bytes, span) else {
+        let Some([first, second, third]) = head(bytes, span) else {
             return self.find(bytes, span, self.hasher.hash_one(span.of(bytes)) >> 8 | LONG);
         };
         let hash = mix(mix(first ^ self.seeds[0], second ^ self.seeds[1]), third ^ self.seeds[2]);
         let key = std::hint::select_unpredictable(span.len() < 8, first | third, hash >> 8 | LONG);
         let slot = self.slots[self.home(key)];
-        if slot.key == key && self.heads[slot.id as usize] == head {
+        // Comparing the words as arrays would send them through memory.
+        let is_same = |head: &[u64; 3]| (head[0] ^ first) | (head[1] ^ second) | (head[2] ^ third) == 0;
+        if slot.key == key && is_same(&self.heads[slot.id as usize]) {
             slot.id
         } else {
             self.find(bytes, span, key)
