@@ -16,13 +16,15 @@ from .options import ROOT, Options, parse
 from .process import Failure, Skip, output_of, require
 from .results import Figure, Results, load
 from .setting import describe
-from .suites import access, scaling, shapes
+from .suites import access, in_process, scaling, shapes
 
 SUITES: dict[str, Callable[[Options], Iterator[Figure]]] = {
     "incompressible": scaling.incompressible,
     "threads": scaling.threads,
     "parts": shapes.parts,
     "forms": shapes.forms,
+    "library": in_process.library,
+    "python": in_process.python,
     "last-rows": access.last_rows,
     "small-file": access.small_file,
     "tenfold": scaling.tenfold,

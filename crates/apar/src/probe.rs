@@ -7,10 +7,12 @@ use crate::plan::encode_table;
 use crate::segment::{Scratch, TableModel};
 use crate::split::{Shape, Source, sniff, split};
 
-/// A segment's model, and each page's payload and raw length.
+/// A coded segment.
 #[derive(Clone, Debug, Default)]
 pub struct Segment {
+    /// As in the segment's head.
     pub model: Vec<u8>,
+    /// Each one's payload and raw length.
     pub pages: Vec<(Vec<u8>, usize)>,
 }
 
@@ -23,11 +25,13 @@ impl Segment {
         Self { model, pages: payloads.into_iter().zip(lens()).collect() }
     }
 
+    /// Decodes it as a text segment.
     pub fn decode_text(&self) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();
         TextModel::read(&self.model)?.decode(&self.page_slices(), &mut bytes).map(|()| bytes)
     }
 
+    /// Decodes it as a table segment.
     pub fn decode_table(&self) -> Result<Vec<u8>> {
         let (model, mut bytes) = (TableModel::read(self.model.clone())?, Vec::new());
         model.render(&self.page_slices(), &mut Scratch::default(), &mut bytes).map(|()| bytes)
@@ -47,6 +51,7 @@ pub struct Piece<'a> {
 }
 
 impl<'a> Piece<'a> {
+    /// A whole file, of which the sniffer sees `head_len` bytes.
     pub fn sniff(name: &[u8], file: &'a [u8], head_len: usize) -> Self {
         Self { shape: sniff(name, &file[..head_len], file.len() as u64), bytes: file, file_offset: 0 }
     }
@@ -63,6 +68,7 @@ impl<'a> Piece<'a> {
         }
     }
 
+    /// Whether the two may lie in one segment.
     pub fn can_share_with(&self, other: &Self) -> bool {
         self.shape.group_key().is_some_and(|key| other.shape.group_key() == Some(key))
     }

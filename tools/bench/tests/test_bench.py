@@ -66,7 +66,7 @@ def test_a_faulty_program_fails_the_run(tmp_path, fault):
 
 
 def test_the_other_suites_give_figures_or_say_why_not(tmp_path):
-    suites = ["threads", "parts", "forms", "tenfold", "entries", "huge"]
+    suites = ["threads", "parts", "forms", "library", "tenfold", "entries", "huge"]
     inputs = ["--table", SAMPLE / "trips.csv", "--small-files", SAMPLE / "weather"]
     done = bench(tmp_path, "--suites", *suites, *inputs, "--parts", "9", "--entries", "50", "--huge-mb", "1")
     assert done.returncode == 0, done.stdout + done.stderr

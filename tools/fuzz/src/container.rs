@@ -41,6 +41,9 @@ fn read_all(reader: &Reader) {
             let middle = entry.size() / 2;
             let _ = file.copy_range(middle..middle + 1000, &mut io::sink());
         }
+        if entry.size() <= MAX_CONTENT {
+            let _ = query(reader, entry.name());
+        }
     }
     let _ = reader.entry("no such name");
     if content <= MAX_CONTENT {
@@ -48,6 +51,16 @@ fn read_all(reader: &Reader) {
         options.threads = 1;
         let _ = reader.verify(&options);
     }
+}
+
+fn query(reader: &Reader, name: &[u8]) -> apar::Result<()> {
+    let table = reader.open_table(name)?;
+    let rows = table.row_count() / 2..table.row_count() / 2 + 50;
+    table.copy_rows(rows.clone(), None, &mut io::sink())?;
+    let ends = [table.column_names()?.len().saturating_sub(1), 0];
+    table.copy_header(Some(&ends), &mut io::sink())?;
+    table.copy_rows(rows.clone(), Some(&ends), &mut io::sink())?;
+    table.batches(&table.schema()?, rows)?.try_for_each(|batch| batch.map(drop))
 }
 
 fn seeds() -> Vec<Vec<u8>> {

@@ -61,7 +61,7 @@ pub(crate) fn delimited(seed: u64, rows: usize) -> Vec<u8> {
             4 => *cell = cell.replace("oslo", "\n"),
             _ => {}
         }
-        if seed % 5 == 0 || cell.contains(['"', '\n']) || cell.contains(delimiter) {
+        if seed.is_multiple_of(5) || cell.contains(['"', '\n']) || cell.contains(delimiter) {
             *cell = format!("\"{}\"", cell.replace('"', quote));
         }
     }
