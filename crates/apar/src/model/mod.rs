@@ -1,6 +1,7 @@
 //! The static models: one file per header in the spec, its reading beside its writing.
 
 pub(crate) mod boundaries;
+pub(crate) mod classes;
 pub(crate) mod clusters;
 pub(crate) mod context;
 pub(crate) mod guesses;

@@ -3,12 +3,15 @@
 
 use std::ops::Range;
 
-use super::bits::MAX_FIELD_BITS;
+use super::bits::{MAX_FIELD_BITS, peek};
 use super::cpu::accelerated;
-use super::lanes::{Lanes, STRIDE};
+use super::lanes::{Lane, Lanes, STRIDE};
 
 /// The most values in a cell.
 pub(crate) const MAX_CELL_WIDTH: u64 = 1 << MAX_FIELD_BITS;
+
+/// With this many rows or more to a bit of offset, branching beats reading an offset for every row.
+const RARE_OFFSETS: usize = 6;
 
 /// A cell with its truncated binary code: the first `short` offsets take `bits` bits, the others one more.
 #[derive(Clone, Copy, Debug, Default)]
@@ -55,16 +58,24 @@ pub(crate) struct OffsetDecoder {
     lows: Vec<i64>,
     /// Empty if every cell is a single value.
     codes: Vec<OffsetCode>,
+    /// The start and length of the longest stretch of cells without offsets.
+    longest_plain: (u16, u16),
 }
 
 impl OffsetDecoder {
     pub(crate) fn new(mut codes: Vec<OffsetCode>) -> Self {
+        let (mut start, mut longest_plain) = (0, (0, 0));
+        for stretch in codes.split(|code| code.bits > 0) {
+            longest_plain =
+                std::cmp::max_by_key(longest_plain, (start, stretch.len() as u16), |&(_, len)| len);
+            start += stretch.len() as u16 + 1;
+        }
         codes.resize(codes.len().next_power_of_two(), OffsetCode::new(0, 1));
         let lows = codes.iter().map(|code| code.low).collect();
         if codes.iter().all(|code| code.bits == 0) {
             codes = Vec::new();
         }
-        Self { lows, codes }
+        Self { lows, codes, longest_plain }
     }
 
     pub(crate) fn memory(&self) -> usize {
@@ -73,13 +84,14 @@ impl OffsetDecoder {
 
     /// Sets `values[n]` to lane `n`'s values, reading on from where its symbols ended.
     pub(crate) fn decode(&self, lanes: &mut Lanes, values: &mut [Vec<i64>]) {
-        if self.codes.is_empty() {
-            let (lows, mask) = (self.lows.as_slice(), self.lows.len() - 1);
-            for (lane, values) in values.iter_mut().enumerate() {
-                values.clear();
-                values.extend(lanes.symbols_mut(lane).iter().map(|&symbol| lows[usize::from(symbol) & mask]));
-            }
-            return;
+        let (rows, bits) = lanes.lanes.iter().fold((0, 0), |(rows, bits), lane| {
+            (rows + lane.rows, bits + (8 * lane.end).saturating_sub(lane.position))
+        });
+        if self.codes.is_empty() || bits * RARE_OFFSETS < rows {
+            return values
+                .iter_mut()
+                .enumerate()
+                .for_each(|(lane, values)| self.decode_rare(lanes, lane, values));
         }
         assert!(lanes.has_room(MAX_FIELD_BITS as usize / 8));
         values.iter_mut().zip(&lanes.lanes).for_each(|(values, lane)| values.resize(lane.rows, 0));
@@ -93,6 +105,33 @@ impl OffsetDecoder {
                 },
             )
         });
+    }
+
+    /// For when few cells, or none, have offsets: looks every value up, then mends those few.
+    fn decode_rare(&self, lanes: &mut Lanes, lane: usize, values: &mut Vec<i64>) {
+        let Lane { position, rows, .. } = &mut lanes.lanes[lane];
+        let symbols = &lanes.symbols[lane * STRIDE..][..*rows];
+        let Some(mask) = self.lows.len().checked_sub(1) else { return };
+        let lows = &self.lows[..=mask];
+        values.clear();
+        values.extend(symbols.iter().map(|&symbol| lows[usize::from(symbol) & mask]));
+        if self.codes.is_empty() {
+            return;
+        }
+        let (first, count) = self.longest_plain;
+        let may_have_offset = |symbol: &u16| symbol.wrapping_sub(first) >= count;
+        for (symbols, values) in symbols.chunks(32).zip(values.chunks_mut(32)) {
+            if symbols.iter().fold(false, |any, symbol| any | may_have_offset(symbol)) {
+                for (&symbol, value) in symbols.iter().zip(values) {
+                    let code = &self.codes[usize::from(symbol) & mask];
+                    if code.bits > 0 {
+                        let used;
+                        (*value, used) = code.read(peek(&lanes.input, *position));
+                        *position += used as usize;
+                    }
+                }
+            }
+        }
     }
 
     /// Only for [`Self::decode`], whose assertion and schedule guard the reads.

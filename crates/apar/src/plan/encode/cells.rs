@@ -21,8 +21,9 @@ const EXACT_BITS: u32 = 14;
 const RESERVED_EXACT_BITS: u32 = 8;
 const OCTAVE_BITS: u32 = 7;
 
-/// With so few values, a cell each costs little and spares the decoder its pass over offsets.
-const FEW_VALUES: usize = 40;
+/// What a cell costs in the model: in one code, and in the several that contexts bring.
+const FREE_CELL_BITS: f64 = 5.0;
+const CONTEXT_CELL_BITS: f64 = 14.0;
 
 /// The slot for a distance from an origin.
 #[inline(always)]
@@ -208,9 +209,13 @@ fn cut_zone<'a>(
     effort: &Effort,
     groups: &mut Vec<&'a [Piece]>,
 ) {
-    let is_few = pieces.len() <= FEW_VALUES && pieces.len() * 64 < rows;
     // Guesses must have cells of their own, or a cell would span codes that mean nothing.
-    if zone == Zone::Reserved || pieces.len() == 1 || (zone == Zone::Near && is_few) {
+    if zone == Zone::Reserved || pieces.len() == 1 {
+        return groups.extend(pieces.chunks(1));
+    }
+    // A cell for each value spares the decoder its pass over offsets, if that is worth the larger codes.
+    let cell_bits = if grain == Grain::Free { FREE_CELL_BITS } else { CONTEXT_CELL_BITS };
+    if zone == Zone::Near && cell_bits * (pieces.len() as f64) < 2.0 * effort.step_bits * rows as f64 {
         return groups.extend(pieces.chunks(1));
     }
     if zone == Zone::Near && grain == Grain::Values {
@@ -224,7 +229,7 @@ fn cut_zone<'a>(
     } else {
         bit_length(span(pieces).high.abs_diff(span(pieces).low) >> OCTAVE_BITS)
     };
-    let cost = Cost::header(if grain == Grain::Free { 5.0 } else { 10.0 } + f64::from(2 * slot_bits));
+    let cost = Cost::header(cell_bits + f64::from(2 * slot_bits));
     let cells = if pieces.len() <= effort.greedy_values {
         partition::greedy(&values, &counts, &cost)
     } else {

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::model::context::{Classifier, Source, Term};
+use crate::model::classes::Classifier;
+use crate::model::context::{Source, Term};
 use crate::plan::distinct::Tally;
 
 pub(super) const COARSE_CLASSES: usize = 12;
@@ -34,9 +35,8 @@ impl Feature {
             {
                 continue;
             }
-            let mut class_of = Vec::with_capacity(tally.values.len());
-            Classifier::new(&boundaries, 0)
-                .for_each(tally.values.iter().map(|&value| ((), value)), |(), class| class_of.push(class));
+            let mut class_of = vec![0; tally.values.len()];
+            Classifier::new(&boundaries, 1, 0).add_classes(&mut class_of, &tally.values, 0);
             let classes = tally.places.iter().map(|&place| class_of[usize::from(place)]).collect();
             let coarser = family.first().cloned();
             family.push(Arc::new(Self {

@@ -3,7 +3,7 @@
 use super::sample::{Sample, Sampled};
 use crate::model::is_odd;
 use crate::model::sum::{Addend, MAX_ADDENDS, Sum};
-use crate::stream::accelerated;
+use crate::stream::{accelerated, bit_length};
 
 /// The sampled rows that a fit looks at.
 const FIT_ROWS: usize = 1024;
@@ -127,6 +127,8 @@ pub(super) struct Fit {
     terms: Vec<(Operand, f64, f64)>,
     /// The standard deviation of what is left.
     error: f64,
+    /// The standard deviation of the fit itself.
+    explained: f64,
 }
 
 /// Takes up to `most` candidates, each time the one that explains most of what is left, while that is at
@@ -190,7 +192,11 @@ pub(super) fn fit(
     };
     let terms: Vec<_> = pivots.iter().zip(weights).map(term).collect();
     let is_sane = terms.iter().all(|(_, weight, _)| weight.abs() < 1e9);
-    (is_sane && !terms.is_empty()).then(|| Fit { terms, error: (left.max(0.0) / rows).sqrt() })
+    (is_sane && !terms.is_empty()).then(|| Fit {
+        terms,
+        error: (left.max(0.0) / rows).sqrt(),
+        explained: ((target.energy - left) / rows).sqrt(),
+    })
 }
 
 impl Fit {
@@ -213,9 +219,11 @@ impl Fit {
         self.with_shift(base, 0)
     }
 
-    /// The fit as a context: never divided, so that small sums keep their differences.
-    pub(super) fn undivided(&self) -> Sum {
-        Sum { shift: 0, ..self.precise(None) }
+    /// The fit as a context: scaled to a spread that keeps its detail, yet lets a table find its class.
+    pub(super) fn as_context(&self) -> Sum {
+        let sum = self.precise(None);
+        let spread = self.explained * f64::from(1u32 << sum.shift);
+        Sum { shift: bit_length(spread as u64).saturating_sub(8), ..sum }
     }
 
     fn with_shift(&self, base: Option<Operand>, shift: u32) -> Sum {

@@ -123,7 +123,7 @@ fn neighbour_series<'a>(neighbours: &[&'a Profile], with_steps: bool) -> Vec<(Op
 /// spread grows with their size gain more from that than from a subtraction.
 pub(super) fn estimate(target: &Profile, neighbours: &[&Profile]) -> Option<Sum> {
     let sum =
-        fit(&target.regressors.as_ref()?.levels, &neighbour_series(neighbours, false), 6, 0.02)?.undivided();
+        fit(&target.regressors.as_ref()?.levels, &neighbour_series(neighbours, false), 6, 0.02)?.as_context();
     (sum.addends.len() > 1).then_some(sum)
 }
 
