@@ -14,4 +14,4 @@ pub(crate) mod sum;
 pub(crate) mod text;
 mod values;
 
-pub(crate) use values::{FIRST_ODD, PageColumns, Strings, Values, is_odd, odd_index, odd_value};
+pub(crate) use values::{LEAST_NUMBER, PageColumns, Strings, Values, is_odd, odd_index, odd_value};

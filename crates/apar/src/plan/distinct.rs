@@ -2,20 +2,42 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::model::is_odd;
+use crate::model::{LEAST_NUMBER, is_odd};
 use crate::stream::accelerated;
 
-/// The least and the greatest value that is not odd.
+pub(super) struct Extent {
+    /// The least and the greatest number.
+    pub(super) numbers: Option<(i64, i64)>,
+    /// The greatest reserved value; the least of all if there is none.
+    pub(super) last_reserved: i64,
+}
+
+impl Extent {
+    pub(super) fn of(values: &[i64]) -> Self {
+        // Less the least number, reserved values wrap round to above all numbers. Minima and maxima alone
+        // then tell both apart, with no test for each value.
+        let turn = |value: i64| value.wrapping_sub(LEAST_NUMBER).wrapping_add(i64::MIN);
+        let (mut most, mut least_turned, mut most_turned) = (i64::MIN, i64::MAX, i64::MIN);
+        accelerated(
+            #[inline(always)]
+            || {
+                let mut found = (most, least_turned, most_turned);
+                for &value in values {
+                    found = (found.0.max(value), found.1.min(turn(value)), found.2.max(turn(value)));
+                }
+                (most, least_turned, most_turned) = found;
+            },
+        );
+        let [least, last] = [least_turned, most_turned].map(|turned| turned.wrapping_sub(turn(0)));
+        Self {
+            numbers: (!is_odd(most)).then_some((least, most)),
+            last_reserved: if is_odd(last) { last } else { i64::MIN },
+        }
+    }
+}
+
 pub(super) fn number_range(values: &[i64]) -> Option<(i64, i64)> {
-    let (least, most) = accelerated(
-        #[inline(always)]
-        || {
-            values.iter().fold((i64::MAX, i64::MIN), |(least, most), &value| {
-                (least.min(if is_odd(value) { i64::MAX } else { value }), most.max(value))
-            })
-        },
-    );
-    (least <= most).then_some((least, most))
+    Extent::of(values).numbers
 }
 
 /// Whether an array with an item for each number in the range is cheaper than hashing or sorting.

@@ -14,7 +14,7 @@ use crate::model::text::TextColumn;
 use crate::stream::{BitReader, BitWriter, LANES};
 use crate::table::{ColumnId, KindId, Piece, Renderer, Spelling, Template};
 
-/// The most items that a segment's integer models hold in all: see [`NumberModel::weight`].
+/// The most items that a segment's models hold in all: see [`NumberModel::weight`].
 const MAX_MODEL_WEIGHT: usize = 1 << 23;
 
 /// A coded segment, ready for the container.
@@ -139,7 +139,8 @@ impl TableModel {
     fn build_decoder(&self, id: ColumnId) -> Result<Decoder> {
         let (bytes, columns) = (self.column_model(id), &self.template.columns);
         if columns[id].spelling == Spelling::Text {
-            return TextColumn::read(bytes).map(Decoder::Text);
+            let column = TextColumn::read(bytes)?;
+            return self.add_weight(column.weight()).map(|_| Decoder::Text(column));
         }
         let model = NumberModel::read(bytes, id)?;
         let parents = model.parents(id);
@@ -151,9 +152,13 @@ impl TableModel {
         if !parents.iter().all(is_peer) {
             return Err(Error::corrupt("a column depends on one that is not an integer column of its kind"));
         }
-        let weight = model.weight() + self.weight.fetch_add(model.weight(), Ordering::Relaxed);
-        within_limit("the size of a segment's models", weight as u64, MAX_MODEL_WEIGHT)?;
+        self.add_weight(model.weight())?;
         Ok(Decoder::Numbers { decoder: Box::new(NumberDecoder::new(model, id)), parents })
+    }
+
+    fn add_weight(&self, weight: usize) -> Result<usize> {
+        let total = self.weight.fetch_add(weight, Ordering::Relaxed).saturating_add(weight);
+        within_limit("the size of a segment's models", total as u64, MAX_MODEL_WEIGHT)
     }
 
     /// The `wanted` columns and all that they need, each after what it needs.

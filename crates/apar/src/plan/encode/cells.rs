@@ -9,7 +9,7 @@ use apar_codes::partition::{self, Cost};
 
 use crate::model::boundaries::{Cell, MAX_CELLS};
 use crate::model::is_odd;
-use crate::plan::distinct::{Tally, number_range};
+use crate::plan::distinct::{Extent, Tally};
 use crate::plan::effort::Effort;
 use crate::plan::recipe::Grain;
 use crate::stream::{MAX_CELL_WIDTH, accelerated, bit_length};
@@ -64,16 +64,8 @@ struct Slots {
 
 impl Slots {
     fn new(codes: &[i64]) -> Self {
-        let (least, most) = number_range(codes).unwrap_or((0, 0));
-        let last_reserved = accelerated(
-            #[inline(always)]
-            || {
-                codes
-                    .iter()
-                    .fold(i64::MIN, |last, &code| last.max(if is_odd(code) { code } else { i64::MIN }))
-            },
-        );
-        let last_reserved = last_reserved.abs_diff(i64::MIN);
+        let Extent { numbers, last_reserved } = Extent::of(codes);
+        let ((least, most), last_reserved) = (numbers.unwrap_or((0, 0)), last_reserved.abs_diff(i64::MIN));
         let is_narrow = most.abs_diff(least) < EXACT_REACH;
         let centre = if is_narrow {
             least
@@ -230,11 +222,7 @@ fn cut_zone<'a>(
         bit_length(span(pieces).high.abs_diff(span(pieces).low) >> OCTAVE_BITS)
     };
     let cost = Cost::header(cell_bits + f64::from(2 * slot_bits));
-    let cells = if pieces.len() <= effort.greedy_values {
-        partition::greedy(&values, &counts, &cost)
-    } else {
-        partition::merged(&values, &counts, &cost, effort.cell_candidates)
-    };
+    let cells = best_cells(&values, &counts, &cost, effort);
     let most_rows = match grain {
         Grain::Free => rows,
         Grain::Quantiles(parts) => rows / parts,
@@ -246,6 +234,26 @@ fn cut_zone<'a>(
         halve(group, most_rows.max(16), groups);
         rest = after;
     }
+}
+
+fn best_cells(
+    values: &[i64],
+    counts: &[u64],
+    cost: &Cost,
+    effort: &Effort,
+) -> apar_codes::Result<Vec<partition::Cell>> {
+    if values.len() <= effort.greedy_values {
+        return partition::greedy(values, counts, cost);
+    }
+    let merged = partition::merged(values, counts, cost, effort.cell_candidates)?;
+    // Merged candidates are too few where hundreds of single values stand out from their neighbours.
+    let stands_out = |near: &[u64]| near[1] > 8 + 2 * (near[0] + near[2]);
+    if counts.windows(3).filter(|near| stands_out(near)).count() < effort.cell_candidates / 4 {
+        return Ok(merged);
+    }
+    let greedy = partition::greedy(values, counts, cost)?;
+    let bits = |cells| partition::total_bits(values, counts, cost, cells);
+    Ok(if bits(&greedy)? < bits(&merged)? { greedy } else { merged })
 }
 
 /// Splits a group until each part is one slot, or narrow enough and with at most `most_rows`.

@@ -126,8 +126,9 @@ impl Symbols {
             (symbol_of, counts, symbol_bits, fixed_bits)
         };
         let (binned, valued) = (cut(false), cut(true));
-        let margin =
-            if is_categorical || valued.1.len() <= 2 * BINS { -2.0 } else { 0.1 } * scale * f64::from(rows);
+        let margin = if is_categorical || tally.values.len() <= 3 * BINS { -2.0 } else { 0.1 }
+            * scale
+            * f64::from(rows);
         let by_value = valued.2 + valued.3 + margin < binned.2 + binned.3;
         let least_bits = (binned.2 + binned.3).min(valued.2 + valued.3);
         let (symbol_of, counts, symbol_bits, _) = if by_value { valued } else { binned };
@@ -167,7 +168,8 @@ struct Scratch {
     counts: Vec<u16>,
     touched: Vec<u32>,
     totals: Vec<u16>,
-    pairs: Vec<(f32, f32)>,
+    words: Weighted,
+    contexts: Weighted,
 }
 
 thread_local! {
@@ -197,7 +199,7 @@ impl Given<'_> {
 
     #[inline(always)]
     fn count_and_price(&self, term: &[u16], scratch: &mut Scratch) -> f64 {
-        let Scratch { counts, touched, totals, pairs } = scratch;
+        let Scratch { counts, touched, totals, words, contexts } = scratch;
         let (counts, touched) = (counts.as_mut_slice(), touched.as_mut_slice());
         let (stride, mut used) = ((self.classes as u32) << self.width, 0);
         for (&counter, &class) in self.counters.iter().zip(term) {
@@ -208,24 +210,29 @@ impl Given<'_> {
             *count += 1;
         }
         let symbols = self.symbols;
-        pairs.clear();
-        pairs.extend(touched[..used].iter().map(|&index| {
-            let count = std::mem::take(&mut counts[index as usize]);
-            totals[(index >> self.width) as usize] += count;
-            (f32::from(count), symbols.shares[index as usize & ((1 << self.width) - 1)])
-        }));
-        let symbols_end = pairs.len();
-        pairs.extend(totals.iter().filter(|&&total| total > 0).map(|&total| (f32::from(total), 1.0)));
-        let (words, contexts) = pairs.split_at(symbols_end);
+        words.resize(used);
+        let (totals, mask) = (totals.as_mut_slice(), (1 << self.width) - 1);
+        let mut recurring = 0usize;
+        for ((&index, count), share) in touched[..used].iter().zip(&mut words.counts).zip(&mut words.shares) {
+            let seen = std::mem::take(&mut counts[index as usize]);
+            totals[(index >> self.width) as usize] += seen;
+            (*count, *share) = (seen.into(), symbols.shares[index as usize & mask]);
+            recurring += usize::from(seen > 1);
+        }
+        contexts.resize(totals.len());
+        let mut seen = 0;
+        for &total in totals.iter() {
+            contexts.counts[seen] = total.into();
+            seen += usize::from(total > 0);
+        }
+        contexts.resize(seen);
         // A weak prior suits contexts that nearly decide the symbol, and a strong one those that only tilt it.
         let strong = (symbols.shares.len() as f32).clamp(4.0, 64.0);
-        let [weak_bits, strong_bits] = [0.5, strong].map(
-            #[inline(always)]
-            |prior| left_out_bits(contexts, prior) - left_out_bits(words, prior),
-        );
+        let weak_bits = contexts.left_out_bits(0.5) - words.left_out_bits(0.5);
+        let strong_bits = contexts.left_out_bits(strong) - words.left_out_bits(strong);
+        let (words, contexts) = (&words.counts, &contexts.counts);
         // Leaving a row out costs about this much for each recurring word, at the sample's size but not the column's.
-        let recurring =
-            words.iter().filter(|&&(count, _)| count > 1.0).count().saturating_sub(contexts.len());
+        let recurring = recurring.saturating_sub(contexts.len());
         let learnt = 0.5 * recurring as f64 * (1.0 - 1.0 / symbols.scale);
         // Clusters are few, so only contexts that decide their symbol can tell more than a cluster's number.
         let undecided: f32 = (words.len() - contexts.len()) as f32 / words.len() as f32;
@@ -242,16 +249,36 @@ impl Given<'_> {
     }
 }
 
-/// The sum of `count * log2(count - 1 + prior * share)`.
-#[inline(always)]
-fn left_out_bits(pairs: &[(f32, f32)], prior: f32) -> f64 {
-    let bits = |(count, share): (f32, f32)| count * log2(count - 1.0 + prior * share);
-    let (chunks, rest) = pairs.as_chunks::<8>();
-    let mut sums = [0f32; 8];
-    for chunk in chunks {
-        (0..8).for_each(|lane| sums[lane] += bits(chunk[lane]));
+/// Counts, each with its share of the prior.
+#[derive(Default)]
+struct Weighted {
+    counts: Vec<f32>,
+    /// One, unless it is set.
+    shares: Vec<f32>,
+}
+
+impl Weighted {
+    fn resize(&mut self, len: usize) {
+        self.counts.resize(len, 0.0);
+        self.shares.resize(len, 1.0);
     }
-    sums.into_iter().chain(rest.iter().map(|&pair| bits(pair))).map(f64::from).sum()
+
+    /// The sum of `count * log2(count - 1 + prior * share)`.
+    #[inline(always)]
+    fn left_out_bits(&self, prior: f32) -> f64 {
+        let ((counts, last_counts), (shares, last_shares)) =
+            (self.counts.as_chunks::<8>(), self.shares.as_chunks::<8>());
+        let mut sums = [0f32; 8];
+        for (counts, shares) in counts.iter().zip(shares) {
+            for lane in 0..8 {
+                sums[lane] += counts[lane] * log2(counts[lane] - 1.0 + prior * shares[lane]);
+            }
+        }
+        for ((sum, count), share) in sums.iter_mut().zip(last_counts).zip(last_shares) {
+            *sum += count * log2(count - 1.0 + prior * share);
+        }
+        sums.into_iter().map(f64::from).sum()
+    }
 }
 
 #[cfg(test)]
