@@ -55,5 +55,6 @@ pub use write::{Writer, pack};
 #[doc(hidden)]
 pub mod internals {
     pub use crate::model::text::measure::{TextSize, clustered_text_size, text_size};
+    pub use crate::plan::kernels;
     pub use crate::probe::{Piece, Segment};
 }

@@ -5,11 +5,15 @@ mod distinct;
 mod effort;
 mod encode;
 mod factors;
+#[cfg(feature = "internals")]
+pub mod kernels;
 mod pages;
 mod recipe;
 mod search;
 #[cfg(test)]
 mod tests;
+#[cfg(any(test, feature = "internals"))]
+mod trial;
 
 use rayon::prelude::*;
 

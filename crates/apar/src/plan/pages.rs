@@ -18,6 +18,11 @@ const TARGET_BYTES: usize = 1 << 21;
 pub(super) struct Pages(Vec<usize>);
 
 impl Pages {
+    #[cfg(any(test, feature = "internals"))]
+    pub(super) fn even(rows: usize, page_rows: usize) -> Self {
+        Self((0..rows).step_by(page_rows).chain([rows]).collect())
+    }
+
     pub(super) fn rows(&self) -> usize {
         self.0.last().copied().unwrap_or(0)
     }

@@ -78,10 +78,6 @@ impl OffsetDecoder {
         Self { lows, codes, longest_plain }
     }
 
-    pub(crate) fn memory(&self) -> usize {
-        size_of_val(self.lows.as_slice()) + size_of_val(self.codes.as_slice())
-    }
-
     /// Sets `values[n]` to lane `n`'s values, reading on from where its symbols ended.
     pub(crate) fn decode(&self, lanes: &mut Lanes, values: &mut [Vec<i64>]) {
         let (rows, bits) = lanes.lanes.iter().fold((0, 0), |(rows, bits), lane| {

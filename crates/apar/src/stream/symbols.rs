@@ -81,10 +81,6 @@ impl SymbolDecoder {
         self.clusters.len() > 1
     }
 
-    pub(crate) fn memory(&self) -> usize {
-        self.tables.memory() + size_of_val(self.clusters.as_slice()) + 2 * self.cluster_of.len()
-    }
-
     /// Replaces each lane's contexts with its symbols.
     pub(crate) fn decode(&self, lanes: &mut Lanes) {
         lanes.runs.clear();

@@ -295,6 +295,6 @@ fn own_guesses(target: &Profile) -> Vec<Guesses> {
     let fresh = target.nature == Nature::Labels && distinct > 32;
     let mut guesses = Vec::new();
     guesses.extend(repeat.then(|| Guesses { repeat, ..Guesses::default() }));
-    guesses.extend(fresh.then(|| Guesses { repeat, fresh, lookup: None }));
+    guesses.extend(fresh.then_some(Guesses { repeat, fresh, lookup: None }));
     guesses
 }
