@@ -87,12 +87,14 @@ fn cut_records(table: &Table) -> Pages {
         let offset = start.checked_sub(1).map_or(0, |before| ends[before] as usize);
         let records = &ends[start..ends.len().min(start + size)];
         let end = start + records.partition_point(|&end| end as usize - offset <= TARGET_BYTES).max(1);
-        // A row made of several records stays in one page where it can.
-        let row_start = (start + 1..=end)
-            .rev()
-            .take(size / 2)
-            .find(|&record| table.starts_row.get(record) != Some(&false));
-        start = row_start.unwrap_or(end);
+        // A row made of several records stays in one page where it can. Where it cannot, the page with its
+        // rest holds no other row, as a reader could not tell where that starts.
+        let starts_row = |record: &usize| table.starts_row.get(*record) != Some(&false);
+        let next = match start == 0 || starts_row(&start) {
+            true => (start + 1..=end).rev().take(size / 2).find(starts_row),
+            false => (start + 1..end).find(starts_row),
+        };
+        start = next.unwrap_or(end);
         starts.push(start);
     }
     Pages(starts)
