@@ -100,13 +100,16 @@ fn find_period(values: &[i64], sample: &Sample) -> Option<usize> {
             },
         );
     }
-    let best = |bits: &[u32]| {
+    let best = |bits: &[u32], least_lag: usize, rival: u32| {
         let typical = bits.iter().sum::<u32>() / reach as u32;
         // Multiples of a period do about as well as the period, so longer lags are handicapped.
-        let scores = (2..=reach).map(|lag| (bits[reach - lag] + 3 * lag.ilog2(), lag));
-        scores.min().filter(|&(score, _)| score < bits[reach - 1] && 10 * score < 8 * typical)
+        let scores = (least_lag..=reach).map(|lag| (bits[reach - lag] + 3 * lag.ilog2(), lag));
+        scores.min().filter(|&(score, _)| score < rival && 10 * score < 8 * typical)
     };
-    [best(&level_bits), best(&step_bits)].into_iter().flatten().min().map(|(_, lag)| lag)
+    let clear = [&level_bits, &step_bits].map(|bits| best(bits, 2, bits[reach - 1]));
+    // In a smooth grid the line above tells no more than the last few values, but it tells something else.
+    let grid = || best(&step_bits, 8, step_bits[reach - 7]);
+    clear.into_iter().flatten().min().or_else(grid).map(|(_, lag)| lag)
 }
 
 fn neighbour_series<'a>(neighbours: &[&'a Profile], with_steps: bool) -> Vec<(Operand, &'a Series)> {
