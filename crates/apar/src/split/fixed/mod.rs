@@ -59,7 +59,7 @@ pub(super) fn split(bytes: &[u8], sources: &[Source], first: &Fixed) -> Option<T
     // A sample of the whole segment shows boundaries that the start of the file did not.
     let sample: Vec<&[u8]> = spread(&lines, SAMPLE_LINES).map(|line| content(line.of(bytes))).collect();
     let Some(grid) = Grid::find(&sample) else {
-        return super::lines::split(bytes, sources).map(|table| Table { starts_row, ..table });
+        return super::lines::split_records(bytes, &lines, starts_row);
     };
     if lines.len() * grid.starts.len() > bytes.len() || lines.iter().any(|line| line.len() > MAX_LINE_BYTES) {
         return None;

@@ -3,6 +3,8 @@
 mod prefix;
 mod templates;
 
+use std::ops::Range;
+
 use prefix::Prefix;
 pub(super) use prefix::has_time;
 use templates::Templates;
@@ -14,6 +16,8 @@ use crate::table::Table;
 const MIN_LINES: usize = 16;
 const SNIFFED_LINES: usize = 128;
 const SAMPLE_LINES: usize = 512;
+const BLOCK_LINES: usize = 16;
+const MAX_BLOCK_LINE_BYTES: usize = 4;
 const MAX_LINE_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -40,17 +44,34 @@ pub(super) fn sniff(head: &[u8]) -> Option<Lines> {
 }
 
 pub(super) fn split(bytes: &[u8], sources: &[Source]) -> Option<Table> {
-    let lines: Vec<Span> =
-        sources.iter().flat_map(|source| Span::lines(bytes, source.range.clone())).collect();
+    let mut lines = Vec::new();
+    sources.iter().for_each(|source| add_lines(bytes, source.range.clone(), &mut lines));
+    split_records(bytes, &lines, Vec::new())
+}
+
+/// Each block of one short line repeated, such as the empty cells of a grid, is one record and not many.
+fn add_lines(bytes: &[u8], range: Range<usize>, lines: &mut Vec<Span>) {
+    let (bytes, mut start) = (&bytes[..range.end], range.start);
+    while start < bytes.len() {
+        let len = memchr::memchr(b'\n', &bytes[start..]).map_or(bytes.len() - start, |at| at + 1);
+        let block = bytes[start..].get(..len * BLOCK_LINES).filter(|_| len <= MAX_BLOCK_LINE_BYTES);
+        let block = block.filter(|block| block[len..] == block[..block.len() - len]);
+        let end = start + block.map_or(len, <[u8]>::len);
+        lines.push(Span::new(std::mem::replace(&mut start, end), end));
+    }
+}
+
+/// `lines` cover `bytes`, and each becomes a record.
+pub(super) fn split_records(bytes: &[u8], lines: &[Span], starts_row: Vec<bool>) -> Option<Table> {
     if lines.is_empty() || lines.iter().any(|line| line.len() > MAX_LINE_BYTES) {
         return None;
     }
-    let sample: Vec<Span> = spread(&lines, SAMPLE_LINES).copied().collect();
+    let sample: Vec<Span> = spread(lines, SAMPLE_LINES).copied().collect();
     // In lines of numbers the first is no more shared than the rest.
     let is_numeric = sample.iter().filter(|line| is_numeric(line.of(bytes))).count() * 2 > sample.len();
     let part = match (!is_numeric).then(|| Prefix::find(bytes, &sample)).flatten() {
         Some(prefix) => {
-            let (parts, lacks_prefix) = prefix.split(bytes, &lines);
+            let (parts, lacks_prefix) = prefix.split(bytes, lines);
             let others: Vec<Span> =
                 lines.iter().zip(&lacks_prefix).filter(|line| *line.1).map(|line| *line.0).collect();
             let others =
@@ -61,9 +82,9 @@ pub(super) fn split(bytes: &[u8], sources: &[Source]) -> Option<Table> {
                 vec![Draft { parts }, others],
             )
         }
-        None => Templates::find(bytes, &lines, is_numeric).into_part(b"line"),
+        None => Templates::find(bytes, lines, is_numeric).into_part(b"line"),
     };
-    Draft { parts: vec![part] }.into_table(bytes, lines.iter().map(|line| line.end).collect(), Vec::new())
+    Draft { parts: vec![part] }.into_table(bytes, lines.iter().map(|line| line.end).collect(), starts_row)
 }
 
 /// Whether a line holds only numbers, after any keyword that starts it.

@@ -5,6 +5,7 @@ use std::hash::BuildHasher;
 use foldhash::HashMap;
 use foldhash::fast::FixedState;
 
+use super::{BLOCK_LINES, MAX_BLOCK_LINE_BYTES};
 use crate::split::draft::{Draft, Part, Span};
 
 /// Stands for a variable in a template's key. Text never has it there, since a word with it is a variable.
@@ -100,6 +101,11 @@ impl<'a> Templates<'a> {
             self.words.push(span);
             key.push(VARIABLE);
             varies.push(true);
+            return 0;
+        }
+        // A block of repeated lines is a literal.
+        if text.len() >= BLOCK_LINES && text[..MAX_BLOCK_LINE_BYTES].contains(&b'\n') {
+            key.extend_from_slice(text);
             return 0;
         }
         let (mut at, mut all_roles) = (0, 0);

@@ -226,6 +226,14 @@ fn a_fixed_width_table_that_turns_ragged_is_split_as_lines() {
 }
 
 #[test]
+fn runs_of_one_short_line_take_few_records() {
+    let start = samples::obj(&mut Random(1), 20);
+    let file = format!("{}1 7\n", "0\n".repeat(321)).repeat(20);
+    let table = split_at(&shape_of(&start), file.as_bytes(), start.len()).unwrap();
+    assert_eq!(table.record_ends.len(), 20 * (20 + 1 + 1));
+}
+
+#[test]
 fn prose_has_no_columns() {
     let mut random = Random(1);
     let mut word = |_| {

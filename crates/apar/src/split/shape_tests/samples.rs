@@ -127,7 +127,9 @@ pub(super) fn ascii_ply(random: &mut Random, rows: usize) -> Vec<u8> {
     });
     let faces = random
         .join(rows, "\n", |random, face| format!("3 {face} {} {} 1", random.below(rows), random.below(rows)));
-    format!("{}{vertices}\n{faces}\n", ply_header("ascii", rows)).into()
+    let cells =
+        random.join(rows / 4, "", |random, cell| format!("{}1 {cell}\n", "0\n".repeat(random.below(50))));
+    format!("{}{vertices}\n{faces}\n{cells}", ply_header("ascii", rows)).into()
 }
 
 pub(super) fn binary_ply(random: &mut Random, rows: usize) -> Vec<u8> {
