@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::estimate::Estimate;
+use super::estimate::{Estimate, Repeats, repeats};
 use super::guarded;
 use super::stretch::{Paging, Stretch, rows_before};
 use crate::container::head::{Codec, MAX_PAGES, MAX_TEXT_PAGE_LEN};
@@ -71,30 +71,34 @@ fn choose(stretch: &Stretch, level: Level, as_table: fn(&Stretch, Level) -> Atte
     let mut checked = |attempt: Result<Attempt, String>| {
         attempt.flatten().map_err(|reason| mismatches.push(reason)).ok().flatten()
     };
-    let is_short = stretch.bytes.len() <= SHORT_STRETCH_LEN;
-    let (table, estimate) = rayon::join(
-        || guarded(|| as_table(stretch, level)),
-        || (!is_short).then(|| Estimate::of(&stretch.bytes, ZSTD_PAGE_LEN)),
-    );
+    let bytes = stretch.bytes.as_slice();
+    let survey = || {
+        let repeats = (bytes.len() > SHORT_STRETCH_LEN).then(|| repeats(bytes, ZSTD_PAGE_LEN))?;
+        let probe_len = if level == Level::Fast { ZSTD_PAGE_LEN.min(bytes.len() / 8) } else { ZSTD_PAGE_LEN };
+        Some((stretch.has_columns.then(|| Estimate::of(bytes, &repeats, probe_len)), repeats))
+    };
+    let (table, survey) = rayon::join(|| guarded(|| as_table(stretch, level)), survey);
+    let (estimate, repeats) = survey.unzip();
     let mut best = checked(table);
-    // Each level tries all that the default does, or the best could come out larger.
+    // The best level tries all that the default does, or it could come out larger.
     let levels: &[Level] = if level == Level::Best { &[Level::Default, Level::Best] } else { &[level] };
     if level == Level::Best {
         best = smaller(best, checked(guarded(|| as_table(stretch, Level::Default))));
     }
+    let is_incompressible = repeats.as_ref().is_some_and(|repeats| repeats.is_incompressible(bytes))
+        && (level < Level::Best || stretch.parts.iter().all(|part| part.shape.is_compressed()));
+    let estimate = estimate.flatten();
     let could_lose = |best: &Option<Coded>, level: Level| match (best, &estimate) {
-        (Some(best), Some(estimate)) => {
-            best.size() as f64 > least_gain(level) * estimate.ratio() * stretch.bytes.len() as f64
-        }
-        (None, Some(estimate)) => {
-            !estimate.is_incompressible() || (level == Level::Best && !is_compressed(stretch))
-        }
-        (_, None) => true,
+        _ if is_incompressible => false,
+        (Some(best), Some(estimate)) => best.size() > estimate.floor(level),
+        _ => true,
     };
     for &level in levels {
         if could_lose(&best, level) {
-            let has_distant_repeats = estimate.as_ref().is_some_and(Estimate::has_distant_repeats);
-            best = smaller(best, Some(as_zstd(stretch, level, has_distant_repeats)));
+            best = smaller(
+                best,
+                Some(as_zstd(stretch, level, repeats.as_ref().is_some_and(Repeats::are_distant))),
+            );
         }
     }
     if level == Level::Best && stretch.is_text() && could_lose(&best, level) {
@@ -104,24 +108,11 @@ fn choose(stretch: &Stretch, level: Level, as_table: fn(&Stretch, Level) -> Atte
     (best.unwrap_or_else(|| as_stored(stretch)), mismatches)
 }
 
-fn is_compressed(stretch: &Stretch) -> bool {
-    stretch.parts.iter().all(|part| part.shape.is_compressed())
-}
-
 fn zstd_level(level: Level) -> i32 {
     match level {
         Level::Fast => 3,
         Level::Default => 9,
         Level::Best => 19,
-    }
-}
-
-/// A level's zstd, on whole pages, is not expected to get below this share of the estimate.
-fn least_gain(level: Level) -> f64 {
-    match level {
-        Level::Fast => 0.62,
-        Level::Default => 0.55,
-        Level::Best => 0.45,
     }
 }
 

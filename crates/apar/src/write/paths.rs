@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::catalog::{ContentId, Item, Record};
 use super::large::Input;
+use super::pipeline::Started;
 use super::{Loaded, SMALL_FILE_LEN, Writer};
 use crate::entry::EntryKind;
 use crate::error::Result;
@@ -49,22 +50,24 @@ impl<W: Write> Writer<W> {
         }
         self.pipeline.catalog.reserve(found.iter().map(|found| &found.name))?;
         self.pipeline.report.expect(found.iter().map(|found| found.status.size).fold(0, u64::saturating_add));
-        let (mut links, mut rest) = (self.number_links(&found), found.as_slice());
-        while !rest.is_empty() {
-            let mut total = 0;
-            let fits = |found: &&Found| {
-                total += found.status.size.min(SMALL_FILE_LEN);
-                total <= BATCH_LEN
-            };
-            let batch;
-            (batch, rest) = rest.split_at(rest.iter().take(BATCH_FILES).take_while(fits).count());
-            let own = batch.to_vec();
-            let fetched: Vec<_> = self.pipeline.run(move || own.par_iter().map(fetch).collect())?;
+        let (mut links, mut batches, mut ahead) =
+            (self.number_links(&found), batches(&found).peekable(), None);
+        while let Some(batch) = batches.next() {
+            let fetched = self.pipeline.wait(ahead.take().unwrap_or_else(|| self.start_fetching(batch)))?;
+            // What was read ahead of a large file would only take memory while that is streamed.
+            if !fetched.iter().any(|fetched| matches!(fetched, Ok(Fetched::Large))) {
+                ahead = batches.peek().map(|next| self.start_fetching(next));
+            }
             for (found, fetched) in batch.iter().zip(fetched) {
                 self.add_found(found, fetched, &mut links)?;
             }
         }
         Ok(())
+    }
+
+    fn start_fetching(&self, batch: &[Found]) -> Started<Vec<io::Result<Fetched>>> {
+        let batch = batch.to_vec();
+        self.pipeline.start(move || batch.par_iter().map(fetch).collect())
     }
 
     /// Links from outside the inputs count for nothing, so that they do not change the archive.
@@ -110,6 +113,18 @@ impl<W: Write> Writer<W> {
             item,
         })
     }
+}
+
+fn batches(mut rest: &[Found]) -> impl Iterator<Item = &[Found]> {
+    std::iter::from_fn(move || {
+        let mut total = 0;
+        let fits = |found: &&Found| {
+            total += found.status.size.min(SMALL_FILE_LEN);
+            total <= BATCH_LEN
+        };
+        let count = rest.iter().take(BATCH_FILES).take_while(fits).count();
+        rest.split_off(..count).filter(|batch| !batch.is_empty())
+    })
 }
 
 fn fetch(found: &Found) -> io::Result<Fetched> {

@@ -18,9 +18,7 @@ use crate::options::{PackOptions, thread_count};
 use crate::report::{Report, Summary};
 
 /// For the stretches that are being coded or wait to be written. One is admitted whatever it takes.
-const MEMORY_PER_THREAD: usize = 160 << 20;
-/// Stretches without columns are quick, so that more of them in flight would only fill memory.
-const LEAST_PLAIN_MEMORY_PER_BYTE: usize = 6;
+const MEMORY_PER_THREAD: usize = 176 << 20;
 
 const CANCEL_POLL: Duration = Duration::from_millis(50);
 
@@ -65,6 +63,8 @@ fn is_worth_reusing(buffer: &Vec<u8>) -> bool {
 
 /// A stretch's number, the memory that it was admitted with, and its coding or a panic's message.
 type Outcome = (u64, usize, Result<Done, String>);
+
+pub(super) struct Started<T>(Receiver<Result<T, String>>);
 
 pub(super) struct Pipeline<W: Write> {
     pub(super) catalog: Catalog,
@@ -111,11 +111,15 @@ impl<W: Write> Pipeline<W> {
         self.report.count_entry(self.catalog.add_record(record));
     }
 
-    /// Runs `work` on the pool, and waits for it.
-    pub(super) fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
+    /// Starts `work` on the pool.
+    pub(super) fn start<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Started<T> {
         let (sender, receiver) = mpsc::channel();
         self.pool.spawn(move || drop(sender.send(guarded(work))));
-        self.receive(&receiver)?.map_err(|panic| io::Error::other(panic).into())
+        Started(receiver)
+    }
+
+    pub(super) fn wait<T>(&self, work: Started<T>) -> Result<T> {
+        self.receive(&work.0)?.map_err(|panic| io::Error::other(panic).into())
     }
 
     fn receive<T>(&self, receiver: &Receiver<T>) -> Result<T> {
@@ -131,7 +135,7 @@ impl<W: Write> Pipeline<W> {
     pub(super) fn submit(&mut self, stretch: Stretch) -> Result<()> {
         self.start_writing()?;
         let (threads, level) = (self.pool.current_num_threads(), self.level);
-        let memory = stretch.memory().max(LEAST_PLAIN_MEMORY_PER_BYTE * stretch.bytes.len());
+        let memory = stretch.memory();
         while let Ok(outcome) = self.outcomes.1.try_recv() {
             self.accept(outcome)?;
         }

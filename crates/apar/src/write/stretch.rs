@@ -10,11 +10,14 @@ use crate::split::Shape;
 /// A longer table gains little more from sharing its model.
 const LONGEST_TABLE: usize = 40 << 20;
 /// Memory goes by a table's values, not by its bytes.
-const MOST_VALUES: usize = 8 << 20;
+const MOST_VALUES: usize = 7 << 20;
 pub(super) const LONGEST_PLAIN: usize = 8 << 20;
 
 /// About what splitting and planning hold for each value at their peak.
-const BYTES_PER_VALUE: usize = 20;
+const BYTES_PER_VALUE: usize = 19;
+
+/// Text and zstd copy their input, and their output may be as long.
+const LEAST_MEMORY_PER_BYTE: usize = 4;
 
 pub(super) struct Stretch {
     pub(super) bytes: Vec<u8>,
@@ -86,7 +89,7 @@ pub(super) struct Paging {
 impl Stretch {
     /// About the most memory that coding it takes.
     pub(super) fn memory(&self) -> usize {
-        2 * self.bytes.len() + BYTES_PER_VALUE * self.values
+        (self.bytes.len() + BYTES_PER_VALUE * self.values).max(LEAST_MEMORY_PER_BYTE * self.bytes.len())
     }
 
     pub(super) fn part_ends(&self) -> Vec<usize> {
