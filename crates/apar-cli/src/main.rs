@@ -13,6 +13,11 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+/// Coding allocates and frees large buffers all the time. This allocator keeps their pages, where the system's
+/// gives them back and takes a fault on each again.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const AFTER_HELP: &str = "\
 Examples:
   apar pack some/where/data             Write data.apar
