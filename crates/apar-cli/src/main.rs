@@ -4,6 +4,7 @@ mod cat;
 mod console;
 mod failure;
 mod generate;
+mod inspect;
 mod list;
 mod pack;
 mod unpack;
@@ -23,6 +24,7 @@ Examples:
   apar pack some/where/data             Write data.apar
   apar list data.apar                   See what it holds
   apar cat data.apar data/flights.csv   Read one file
+  apar inspect data.apar                See where the bytes went
   apar verify data.apar --against some/where
   apar unpack data.apar -C copy
 
@@ -42,6 +44,7 @@ enum Verb {
     Unpack(unpack::Unpack),
     List(list::List),
     Cat(cat::Cat),
+    Inspect(inspect::Inspect),
     Verify(verify::Verify),
     Completions(generate::Completions),
     Man(generate::Man),
@@ -53,6 +56,7 @@ fn main() -> ExitCode {
         Verb::Unpack(verb) => verb.run(),
         Verb::List(verb) => verb.run(),
         Verb::Cat(verb) => verb.run(),
+        Verb::Inspect(verb) => verb.run(),
         Verb::Verify(verb) => verb.run(),
         Verb::Completions(verb) => verb.run(),
         Verb::Man(verb) => verb.run(),

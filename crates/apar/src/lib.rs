@@ -1,6 +1,7 @@
 //! A lossless dataset archive with per-column models and random access.
 //!
-//! [`pack`] and [`Writer`] make archives. A [`Reader`] lists, reads, unpacks and verifies one.
+//! [`pack`] and [`Writer`] make archives. A [`Reader`] lists, reads, unpacks and verifies one, and a
+//! [`TableReader`] gives a file's rows, columns and typed batches.
 //!
 //! ```
 //! # fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -44,11 +45,18 @@ pub use error::{Error, Result};
 pub use level::Level;
 pub use name::escape;
 pub use options::{PackOptions, UnpackOptions, VerifyOptions};
-pub use query::{Array, ArrayValues, Batch, Batches, DataType, Field, TableReader, TimeUnit};
+pub use query::{
+    Array, ArrayValues, Batch, Batches, ColumnReport, DataType, Field, Inspection, SegmentGroup, TableReader,
+    TimeUnit,
+};
 pub use read::{Entries, EntryReader, Reader};
 pub use report::{Notice, Observer, Severity, Summary};
 pub use source::ReadAt;
 pub use write::{Writer, pack};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/library.md")]
+struct Guide;
 
 /// For this repository's tools. No part of the API: any release may change it.
 #[cfg(feature = "internals")]

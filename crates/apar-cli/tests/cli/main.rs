@@ -4,6 +4,7 @@ mod damage;
 mod forge;
 mod hostile;
 mod packing;
+mod querying;
 mod sandbox;
 mod tree;
 mod unpacking;

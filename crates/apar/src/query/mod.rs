@@ -12,6 +12,7 @@ mod direct;
 mod evidence;
 mod frame;
 mod heading;
+mod inspect;
 mod magnitude;
 mod outlook;
 mod part;
@@ -19,6 +20,8 @@ mod plain;
 mod projection;
 mod schema;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod types;
 mod value;
 
@@ -29,6 +32,7 @@ pub use batches::Batches;
 use columns::Columns;
 use foldhash::HashMap;
 use heading::Heading;
+pub use inspect::{ColumnReport, Inspection, SegmentGroup};
 use syntax::Syntax;
 pub use types::{Array, ArrayValues, Batch, DataType, Field, TimeUnit};
 

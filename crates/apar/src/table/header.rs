@@ -59,6 +59,11 @@ impl Template {
     }
 
     pub(crate) fn read(bytes: &[u8]) -> Result<Self> {
+        Self::read_measuring(bytes).map(|(template, _)| template)
+    }
+
+    /// Also gives the bytes that each column's word list takes.
+    pub(crate) fn read_measuring(bytes: &[u8]) -> Result<(Self, Vec<usize>)> {
         let mut bits = BitReader::new(bytes);
         let strings = read_strings(&mut bits)?;
         bits.bytes(0)?;
@@ -83,13 +88,16 @@ impl Template {
             reader.charge_styles(&column.spelling)?;
             columns.push(column.clone());
         }
+        let mut word_bytes = Vec::with_capacity(column_count);
         for column in &mut columns {
+            let before = reader.bits.remaining_bits();
             column.words = reader.words()?;
+            word_bytes.push((before - reader.bits.remaining_bits()) / 8);
         }
         reader.bits.finish()?;
         let template = Self { kinds, columns, encoding };
         template.check_tree()?;
-        Ok(template)
+        Ok((template, word_bytes))
     }
 
     /// Whether a reader would accept a template that a splitter has made.
