@@ -1,0 +1,183 @@
+"""Some columns and rows of a table, decoded only when a consumer asks for them."""
+
+from __future__ import annotations
+
+import operator
+import os
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from . import _frames, _native
+from ._errors import ChangedError
+from ._optional import require
+from ._source import Connection
+
+if TYPE_CHECKING:
+    import dask.dataframe
+    import pandas
+    import pyarrow
+
+    from ._native import _Column
+
+Columns: TypeAlias = str | int | Iterable[str | int]
+Rows: TypeAlias = slice | range | tuple[int | None, int | None]
+
+
+class _Entry:
+    """What the slices of one table share."""
+
+    def __init__(self, connection: Connection, name: str, fingerprint: tuple[int, int | None]) -> None:
+        self.connection = connection
+        self.name = name
+        self.fingerprint = fingerprint
+        # The types known so far, by position. They are pickled too, so a worker need not infer them again.
+        self.types: dict[int, str] = {}
+        self._opened: _native.TableReader | None = None
+
+    @property
+    def reader(self) -> _native.TableReader:
+        if self._opened is None:
+            archive, name = self.connection.reader, os.fsencode(self.name)
+            fields = archive.find(name)
+            if fields is None or (fields[2], fields[5]) != self.fingerprint:
+                raise ChangedError(
+                    f"{self.name} in {self.connection.location} has changed since it was pickled"
+                )
+            self._opened = archive.table(name)
+        return self._opened
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "types": dict(self.types), "_opened": None}
+
+
+class Table:
+    """A lazy slice of a table, from `Archive.table`.
+
+    pyarrow, Polars and DuckDB take it as it is, any number of times. Every slice of an entry
+    has the same types, and pickles by reference.
+    """
+
+    def __init__(self, entry: _Entry, columns: list[tuple[str, int]], rows: range) -> None:
+        self._entry = entry
+        self._columns = columns
+        self._rows = rows
+
+    @property
+    def columns(self) -> list[str]:
+        """The names of the columns."""
+        return [name for name, _ in self._columns]
+
+    @property
+    def types(self) -> dict[str, str]:
+        """Each column's type, as pyarrow would print it."""
+        return {name: type_name for name, _, type_name in self._typed_columns()}
+
+    @property
+    def rows(self) -> range:
+        """The entry's rows that this slice holds."""
+        return self._rows
+
+    def select(self, columns: Columns) -> Table:
+        """These columns in this order, by name or by position in this slice."""
+        return Table(self._entry, self._find(columns), self._rows)
+
+    def partitions(self) -> list[Table]:
+        """This slice, cut where the archive's segments end, so that no two share any decoding."""
+        start, stop = self._rows.start, self._rows.stop
+        cuts = (range(max(start, first), min(stop, end)) for first, end in self._entry.reader.segment_rows())
+        return [Table(self._entry, self._columns, rows) for rows in cuts if rows]
+
+    def to_arrow(self) -> pyarrow.Table:
+        """Like `pyarrow.table(self)`, except that a failure raises apar's own exception."""
+        arrow = require("pyarrow", extra="arrow")
+        decoded = self._entry.reader.decode(self._typed_columns(), self._rows.start, self._rows.stop)
+        table: pyarrow.Table = arrow.table(decoded)
+        return table
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """A data frame indexed by row number. Integers stay integers where some are null."""
+        return _frames.to_pandas(self)
+
+    def to_dask(self) -> dask.dataframe.DataFrame:
+        """A Dask frame with a partition for each segment, which decodes only the columns in use."""
+        return _frames.to_dask(self)
+
+    def __arrow_c_schema__(self) -> object:
+        return _native.TableReader.schema(self._typed_columns())
+
+    def __arrow_c_stream__(self, requested_schema: object | None = None) -> object:
+        # The interface lets a producer leave casting to the consumer.
+        return self._entry.reader.stream(self._typed_columns(), self._rows.start, self._rows.stop)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, rows: slice) -> Table:
+        if not isinstance(rows, slice):
+            raise TypeError("a table is sliced by rows, as in table[10:20]; select() picks columns")
+        return Table(self._entry, self._columns, _narrow(self._rows, rows))
+
+    def __dask_tokenize__(self) -> object:
+        entry, rows = self._entry, self._rows
+        place = str(entry.connection.location), entry.name, entry.fingerprint
+        return "apar.Table", place, self._typed_columns(), rows.start, rows.stop
+
+    def __repr__(self) -> str:
+        rows = f"rows {self._rows.start}..{self._rows.stop}"
+        return f"<apar.Table {self._entry.name!r}, {rows}, columns {self.columns}>"
+
+    def _typed_columns(self) -> list[_Column]:
+        types = self._entry.types
+        if unknown := [position for _, position in self._columns if position not in types]:
+            types.update(zip(unknown, self._entry.reader.infer_types(unknown), strict=True))
+        return [(name, position, types[position]) for name, position in self._columns]
+
+    def _find(self, columns: Columns) -> list[tuple[str, int]]:
+        positions, found = dict(self._columns), []
+        for column in [columns] if isinstance(columns, str | int) else columns:
+            if not isinstance(column, str):
+                if not -len(self._columns) <= operator.index(column) < len(self._columns):
+                    raise IndexError(f"there is no column {column} among {len(self._columns)}")
+                found.append(self._columns[column])
+            elif column in positions:
+                found.append((column, positions[column]))
+            else:
+                # The library's error names the nearest columns.
+                self._entry.reader.position(os.fsencode(column))
+                raise KeyError(f"there is no column '{column}' among {self.columns}")
+        if len(set(found)) < len(found):
+            raise ValueError("a column is asked for twice")
+        return found
+
+
+def open_table(
+    connection: Connection,
+    name: str,
+    fingerprint: tuple[int, int | None],
+    columns: Columns | None,
+    rows: Rows | None,
+    types: Mapping[str, object] | None,
+) -> Table:
+    entry = _Entry(connection, name, fingerprint)
+    every_column = [(column, position) for position, column in enumerate(entry.reader.column_names())]
+    table = Table(entry, every_column, range(entry.reader.row_count()))
+    if types:
+        chosen = [(*column, str(types[column[0]])) for column in table._find(types)]
+        _native.TableReader.schema(chosen)  # Refuses an unknown type now rather than at first use.
+        entry.types.update((position, type_name) for _, position, type_name in chosen)
+    if rows is not None:
+        table = Table(entry, every_column, _narrow(table.rows, rows))
+    return table if columns is None else table.select(columns)
+
+
+def _narrow(whole: range, rows: Rows) -> range:
+    if isinstance(rows, range):
+        rows = slice(rows.start, rows.stop, rows.step)
+    elif isinstance(rows, tuple) and len(rows) == 2:
+        rows = slice(*rows)
+    elif not isinstance(rows, slice):
+        raise TypeError(f"rows is a slice, a range or a (start, stop) tuple, not {type(rows).__name__}")
+    if rows.step not in (None, 1):
+        raise ValueError("rows must be consecutive")
+    part = whole[rows]
+    return range(part.start, max(part.start, part.stop))
