@@ -66,16 +66,6 @@ impl Iterator for Delimiters {
 }
 
 impl Dialect {
-    /// The records of `bytes`, which starts with one.
-    pub(crate) fn records(self, bytes: &[u8]) -> impl Iterator<Item = Extent> {
-        let mut start = 0;
-        std::iter::from_fn(move || {
-            let record = (start < bytes.len()).then(|| self.scan(bytes, start, |_| {}))?;
-            start = record.end;
-            Some(record)
-        })
-    }
-
     /// Replaces `fields` with those of the record at `start`, quotes included.
     pub(crate) fn fields(self, bytes: &[u8], start: usize, fields: &mut Vec<Range<usize>>) -> Extent {
         fields.clear();

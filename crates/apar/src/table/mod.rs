@@ -14,8 +14,8 @@ mod time;
 use std::ops::Range;
 
 pub(crate) use binary::{Binary, Form, MAX_BINARY_SCALE};
-pub(crate) use decimal::{Decimal, Exponent, MAX_EXPONENT, MAX_PADDING, Mapping, POWERS_OF_TEN, Style};
-pub(crate) use header::{MAX_COLUMNS, MAX_DEPTH, MAX_KINDS};
+pub(crate) use decimal::{Decimal, Exponent, MAX_EXPONENT, Mapping, POWERS_OF_TEN, Style};
+pub(crate) use header::MAX_COLUMNS;
 pub(crate) use numeric::{MAX_CELLS, MAX_STYLES, Notation, Numeric};
 pub(crate) use render::{RenderScratch, Renderer};
 pub(crate) use time::{MONTHS, Pad, Pattern, Token, Unit, WEEKDAYS, days_from_civil, days_in_month};

@@ -69,7 +69,7 @@ fn one_of_many_entries_reads_little_and_all_of_them_each_page_once() {
 
 #[test]
 fn an_empty_archive_is_valid() {
-    let reader = Reader::new(packed(Level::Default, &[("", Vec::new()); 0])).unwrap();
+    let reader = Reader::new(packed(Level::Default, &[] as &[(&str, Vec<u8>)])).unwrap();
     assert_eq!((reader.entries().count(), reader.find("a").unwrap()), (0, None));
     assert_eq!(reader.verify(&Default::default()).unwrap().entries, 0);
 }

@@ -80,7 +80,11 @@ fn rare_forms_are_odd_values_and_change_nothing_else() {
 #[test]
 fn one_common_value_does_not_set_the_scale() {
     let text = |row: u64| {
-        if noise(row) % 5 > 0 { "0.5".to_owned() } else { format!("0.{:05}1", noise(row + 1) % 100_000) }
+        if noise(row).is_multiple_of(5) {
+            format!("0.{:05}1", noise(row + 1) % 100_000)
+        } else {
+            "0.5".to_owned()
+        }
     };
     let (spelling, odd, _) = numeric(30_000, text);
     assert_eq!((spelling.scale, odd), (6, 0));
