@@ -4,6 +4,7 @@
 //! four at once keeps the processor busy without any interleaving in the format.
 
 use super::bits::MAX_FIELD_BITS;
+use super::tables::TableRef;
 use crate::error::{Error, Result};
 
 pub(crate) const LANES: usize = 4;
@@ -26,6 +27,16 @@ pub(super) struct Lane {
     pub(super) rows: usize,
 }
 
+/// All that a kernel needs of a cluster, behind one address.
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub(super) struct ClusterState {
+    /// By run state.
+    pub(super) tables: [TableRef; 3],
+    /// Its run state in each lane.
+    pub(super) runs: [u32; LANES],
+}
+
 /// Reusable space for the kernels.
 #[derive(Default)]
 pub(crate) struct Lanes {
@@ -35,8 +46,7 @@ pub(crate) struct Lanes {
     pub(super) lanes: Vec<Lane>,
     /// Each row's context, which decoding replaces with its symbol. Lane `n` starts at `n * STRIDE`.
     pub(super) symbols: Vec<u16>,
-    /// The run state of each cluster, in each lane.
-    pub(super) runs: Vec<[u32; LANES]>,
+    pub(super) clusters: Vec<ClusterState>,
 }
 
 impl Lanes {

@@ -60,22 +60,20 @@ pub(crate) struct OffsetDecoder {
     codes: Vec<OffsetCode>,
     /// The start and length of the longest stretch of cells without offsets.
     longest_plain: (u16, u16),
+    /// The same for cells whose lows rise by one, and so need no table.
+    longest_even: (u16, u16),
 }
 
 impl OffsetDecoder {
     pub(crate) fn new(mut codes: Vec<OffsetCode>) -> Self {
-        let (mut start, mut longest_plain) = (0, (0, 0));
-        for stretch in codes.split(|code| code.bits > 0) {
-            longest_plain =
-                std::cmp::max_by_key(longest_plain, (start, stretch.len() as u16), |&(_, len)| len);
-            start += stretch.len() as u16 + 1;
-        }
+        let longest_plain = longest(codes.split(|code| code.bits > 0), 1);
+        let longest_even = longest(codes.chunk_by(|a, b| a.low.checked_add(1) == Some(b.low)), 0);
         codes.resize(codes.len().next_power_of_two(), OffsetCode::new(0, 1));
         let lows = codes.iter().map(|code| code.low).collect();
         if codes.iter().all(|code| code.bits == 0) {
             codes = Vec::new();
         }
-        Self { lows, codes, longest_plain }
+        Self { lows, codes, longest_plain, longest_even }
     }
 
     /// Sets `values[n]` to lane `n`'s values, reading on from where its symbols ended.
@@ -108,9 +106,11 @@ impl OffsetDecoder {
         let Lane { position, rows, .. } = &mut lanes.lanes[lane];
         let symbols = &lanes.symbols[lane * STRIDE..][..*rows];
         let Some(mask) = self.lows.len().checked_sub(1) else { return };
-        let lows = &self.lows[..=mask];
-        values.clear();
-        values.extend(symbols.iter().map(|&symbol| lows[usize::from(symbol) & mask]));
+        values.resize(symbols.len(), 0);
+        accelerated(
+            #[inline(always)]
+            || self.look_up(symbols, values),
+        );
         if self.codes.is_empty() {
             return;
         }
@@ -128,6 +128,24 @@ impl OffsetDecoder {
                 }
             }
         }
+    }
+
+    /// Sets each value to the lowest of its cell.
+    #[inline(always)]
+    fn look_up(&self, symbols: &[u16], values: &mut [i64]) {
+        let Some(mask) = self.lows.len().checked_sub(1) else { return };
+        let lows = &self.lows[..=mask];
+        let ((blocks, rest), (targets, last)) = (symbols.as_chunks::<16>(), values.as_chunks_mut::<16>());
+        let (first, count) = self.longest_even;
+        let zero = lows[usize::from(first)].wrapping_sub(first.into());
+        for (symbols, values) in blocks.iter().zip(targets) {
+            if symbols.iter().fold(true, |all, symbol| all & (symbol.wrapping_sub(first) < count)) {
+                (0..16).for_each(|row| values[row] = zero.wrapping_add(symbols[row].into()));
+            } else {
+                (0..16).for_each(|row| values[row] = lows[usize::from(symbols[row]) & mask]);
+            }
+        }
+        last.iter_mut().zip(rest).for_each(|(value, &symbol)| *value = lows[usize::from(symbol) & mask]);
     }
 
     /// Only for [`Self::decode`], whose assertion and schedule guard the reads.
@@ -162,6 +180,16 @@ impl OffsetDecoder {
         }
         (0..N).for_each(|n| lanes.lanes[first + n].position = positions[n]);
     }
+}
+
+/// The start and length of the longest of some stretches, which have `gap` cells between them.
+fn longest<'a>(stretches: impl Iterator<Item = &'a [OffsetCode]>, gap: u16) -> (u16, u16) {
+    let (mut start, mut longest) = (0, (0, 0));
+    for len in stretches.map(|stretch| stretch.len() as u16) {
+        longest = if len > longest.1 { (start, len) } else { longest };
+        start += len + gap;
+    }
+    longest
 }
 
 #[cfg(test)]

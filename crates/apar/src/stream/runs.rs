@@ -14,17 +14,16 @@ pub(crate) const ENDLESS_RUN: usize = RUN_CLASSES - 1;
 /// The longest run that a class with an end holds.
 pub(crate) const MAX_RUN: u32 = 4096;
 
-/// The shortest run of each class, after a zero for "no run", padded so that any five bits index it.
-pub(super) const RUN_STARTS: [u32; 32] = {
-    let mut starts = [0; 32];
+/// The shortest run of each class.
+pub(super) const RUN_STARTS: [u32; RUN_CLASSES] = {
+    let mut starts = [1 << 30; RUN_CLASSES];
     let (mut class, mut start) = (0, 1);
     while class < ENDLESS_RUN {
-        starts[class + 1] = start;
+        starts[class] = start;
         start += 1 << RUN_EXTRA_BITS[class];
         class += 1;
     }
     assert!(start == MAX_RUN + 1);
-    starts[ENDLESS_RUN + 1] = 1 << 30;
     starts
 };
 
@@ -32,7 +31,7 @@ const CLASS_OF_RUN: [u8; MAX_RUN as usize + 1] = {
     let mut classes = [0; MAX_RUN as usize + 1];
     let (mut run, mut class) = (1, 0);
     while run <= MAX_RUN {
-        if class + 1 < ENDLESS_RUN && run == RUN_STARTS[class + 2] {
+        if class + 1 < ENDLESS_RUN && run == RUN_STARTS[class + 1] {
             class += 1;
         }
         classes[run as usize] = class as u8;
@@ -45,7 +44,7 @@ const CLASS_OF_RUN: [u8; MAX_RUN as usize + 1] = {
 #[inline]
 pub(crate) fn classify_run(run: u32) -> (usize, u32, u32) {
     let class = usize::from(CLASS_OF_RUN[run as usize]);
-    (class, run - RUN_STARTS[class + 1], RUN_EXTRA_BITS[class].into())
+    (class, run - RUN_STARTS[class], RUN_EXTRA_BITS[class].into())
 }
 
 #[cfg(test)]

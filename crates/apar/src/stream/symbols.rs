@@ -1,14 +1,15 @@
 //! The kernel that turns a column's bits into symbols, each by the code of its context's cluster.
 #![allow(unsafe_code)]
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use super::bits::peek;
 use super::code::Code;
 use super::cpu::accelerated;
-use super::lanes::{LANES, Lanes, STRIDE};
+use super::lanes::{ClusterState, LANES, Lanes, STRIDE};
 use super::runs::{RUN_EXTRA_BITS, RUN_STARTS};
-use super::tables::{DecodeTables, Entry, TableRef};
+use super::tables::{DecodeTables, Entry, MAX_TABLE_WIDTH, TableRef};
 
 /// How a cluster codes its symbols.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -27,13 +28,19 @@ pub(crate) struct Runs {
 }
 
 /// A run state of 0 reads the main code, 1 reads the code after a run, and more repeats the dominant cell.
-/// Each symbol takes one off the state and a run adds its length, so no step needs a branch.
+/// A run adds its length to the state and the other two tables take one off, so no step needs a branch.
 const IN_RUN: u32 = 2;
+
+/// The rows that a lane decodes from one load.
+const BURST: usize = 57 / MAX_TABLE_WIDTH as usize;
+
+/// A table with runs is at least this wide, so that the short ones fit in it with their extra bits.
+const RUN_TABLE_WIDTH: u8 = 7;
 
 pub(crate) struct SymbolDecoder {
     tables: DecodeTables,
-    /// Each cluster's tables by run state, padded to a power of two.
-    clusters: Vec<[TableRef; 4]>,
+    /// Each cluster's tables by run state.
+    clusters: Vec<[TableRef; 3]>,
     /// A power of two long, so that a mask keeps any context in range. Each item indexes `clusters`.
     cluster_of: Vec<u16>,
     /// What the previous symbol adds to the context. Empty, or with an item for each symbol in `tables`.
@@ -51,23 +58,26 @@ impl SymbolDecoder {
     ) -> Self {
         assert!(cluster_of.iter().all(|&cluster| usize::from(cluster) < codes.len()) && !codes.is_empty());
         assert!(cells > 0 && (after_symbol.is_empty() || after_symbol.len() == cells));
-        let cell_entry = |symbol: u16, length| {
-            assert!(usize::from(symbol) < cells);
-            Entry::new(symbol, length, 0, 0)
+        let cell_entry = |step| {
+            move |symbol: u16, length| {
+                assert!(usize::from(symbol) < cells);
+                Entry::new(symbol, length, step)
+            }
         };
         let mut tables = DecodeTables::default();
         let mut add_cluster = |cluster: &ClusterCode| {
             let Some(Runs { dominant, after_run }) = &cluster.runs else {
-                return [tables.add_with(&cluster.code, cell_entry); 4];
+                return [tables.add_with(&cluster.code, 0, cell_entry(0)); 3];
             };
-            let in_run = tables.add_with(&Code::lone(*dominant), cell_entry);
-            let main = tables.add_with(&cluster.code, |symbol, length| {
+            let in_run = tables.add_with(&Code::lone(*dominant), 0, cell_entry(-1));
+            let main = tables.add_with(&cluster.code, RUN_TABLE_WIDTH, |symbol, length| {
                 match usize::from(symbol).checked_sub(cells) {
-                    Some(class) => Entry::new(*dominant, length, class as u8 + 1, RUN_EXTRA_BITS[class]),
-                    None => cell_entry(symbol, length),
+                    Some(class) => Entry::long_run(*dominant, length, class),
+                    None => cell_entry(0)(symbol, length),
                 }
             });
-            [main, tables.add_with(after_run, cell_entry), in_run, in_run]
+            settle_short_runs(&mut tables.entries[main.start as usize..][..=main.mask as usize]);
+            [main, tables.add_with(after_run, 0, cell_entry(-1)), in_run]
         };
         let clusters = codes.iter().map(&mut add_cluster).collect();
         let mut cluster_of = cluster_of.to_vec();
@@ -83,8 +93,8 @@ impl SymbolDecoder {
 
     /// Replaces each lane's contexts with its symbols.
     pub(crate) fn decode(&self, lanes: &mut Lanes) {
-        lanes.runs.clear();
-        lanes.runs.resize(self.clusters.len(), [0; LANES]);
+        lanes.clusters.clear();
+        lanes.clusters.extend(self.clusters.iter().map(|&tables| ClusterState { tables, runs: [0; LANES] }));
         match (self.uses_contexts(), !self.after_symbol.is_empty(), self.has_runs) {
             (false, ..) if is_mostly_runs(lanes) => self.decode_by_runs(lanes),
             (false, _, false) => self.decode_lockstep::<false, false, false>(lanes),
@@ -102,94 +112,135 @@ impl SymbolDecoder {
         for (lane, symbols) in lanes.lanes.iter_mut().zip(lanes.symbols.chunks_mut(STRIDE)) {
             let (mut row, mut table) = (0, main);
             while row < lane.rows {
-                let bits = peek(&lanes.input, lane.position);
-                let entry = self.tables.look_up(table, bits);
-                lane.position += entry.consumed() as usize;
-                let run = run_length(entry, bits) as usize;
-                let is_constant = !self.has_runs && entry.consumed() == 0;
+                let (symbol, consumed, step) = self.read(table, peek(&lanes.input, lane.position));
+                lane.position += consumed as usize;
+                let run = step.max(0) as usize;
+                let is_constant = !self.has_runs && consumed == 0;
                 let end = if is_constant { lane.rows } else { lane.rows.min(row + run.max(1)) };
-                symbols[row..end].fill(entry.symbol());
+                symbols[row..end].fill(symbol);
                 (row, table) = (end, if run > 0 { after_run } else { main });
             }
         }
+    }
+
+    /// The symbol that `bits` start with, the bits that it takes, and what it adds to the run state.
+    #[inline(always)]
+    fn read(&self, table: TableRef, bits: u64) -> (u16, u32, i32) {
+        let entry = self.tables.look_up(table, bits);
+        if entry.is_whole() {
+            return (entry.symbol(), entry.consumed(), entry.step());
+        }
+        let (consumed, run) = read_run(entry, bits);
+        (entry.symbol(), consumed, run as i32)
     }
 
     fn decode_lockstep<const CONTEXTS: bool, const PREVIOUS: bool, const RUNS: bool>(
         &self,
         lanes: &mut Lanes,
     ) {
-        assert!(lanes.has_room(4) && lanes.runs.len() == self.clusters.len());
+        assert!(lanes.has_room(4) && lanes.clusters.len() == self.clusters.len());
         Lanes::schedule(&lanes.lanes.clone(), |first, width, rows| {
-            accelerated(
-                #[inline(always)]
-                || match width {
-                    4 => self.decode_rows::<4, CONTEXTS, PREVIOUS, RUNS>(lanes, first, rows),
-                    2 => self.decode_rows::<2, CONTEXTS, PREVIOUS, RUNS>(lanes, first, rows),
-                    _ => self.decode_rows::<1, CONTEXTS, PREVIOUS, RUNS>(lanes, first, rows),
-                },
-            )
+            let bursts = rows.start..rows.end - rows.len() % BURST;
+            match width {
+                4 => self.decode_rows::<4, BURST, CONTEXTS, PREVIOUS, RUNS>(lanes, first, bursts.clone()),
+                2 => self.decode_rows::<2, BURST, CONTEXTS, PREVIOUS, RUNS>(lanes, first, bursts.clone()),
+                _ => self.decode_rows::<1, BURST, CONTEXTS, PREVIOUS, RUNS>(lanes, first, bursts.clone()),
+            }
+            for lane in first..first + width {
+                self.decode_rows::<1, 1, CONTEXTS, PREVIOUS, RUNS>(lanes, lane, bursts.end..rows.end);
+            }
         });
     }
 
+    /// Decodes `N` lanes from `first` on, `ROWS` rows from each load.
+    ///
     /// Only for [`Self::decode_lockstep`], whose assertion and schedule guard the reads.
-    #[inline(always)]
-    fn decode_rows<const N: usize, const CONTEXTS: bool, const PREVIOUS: bool, const RUNS: bool>(
+    #[inline(never)]
+    fn decode_rows<
+        const N: usize,
+        const ROWS: usize,
+        const CONTEXTS: bool,
+        const PREVIOUS: bool,
+        const RUNS: bool,
+    >(
         &self,
         lanes: &mut Lanes,
         first: usize,
         rows: Range<usize>,
     ) {
-        assert!(first + N <= LANES && rows.end <= STRIDE);
-        let symbols = &mut lanes.symbols[first * STRIDE..(first + N) * STRIDE];
-        let (input, runs) = (lanes.input.as_ptr(), lanes.runs.as_mut_slice());
-        let (entries, clusters) = (self.tables.entries.as_slice(), self.clusters.as_slice());
-        let (cluster_of, after_symbol) = (self.cluster_of.as_slice(), self.after_symbol.as_slice());
-        let mut positions: [usize; N] = std::array::from_fn(|n| lanes.lanes[first + n].position);
-        let mut previous: [u16; N] =
-            std::array::from_fn(|n| rows.start.checked_sub(1).map_or(0, |row| symbols[n * STRIDE + row]));
-        let only_table = clusters[0][0];
-        for row in rows {
-            for n in 0..N {
-                // SAFETY: `rows.end <= STRIDE` is asserted above, and `symbols` holds N strides.
-                let slot = unsafe { symbols.get_unchecked_mut(n * STRIDE + row) };
-                let mut cluster = 0;
-                if CONTEXTS {
-                    let mut context = usize::from(*slot);
-                    if PREVIOUS {
-                        // SAFETY: `previous` is 0 or came from the tables, and `new` checks their symbols.
-                        context +=
-                            usize::from(unsafe { *after_symbol.get_unchecked(usize::from(previous[n])) });
+        assert!(first + N <= LANES && rows.end <= STRIDE && rows.len().is_multiple_of(ROWS));
+        accelerated(
+            #[inline(always)]
+            || {
+                let symbols = &mut lanes.symbols[first * STRIDE..(first + N) * STRIDE];
+                let (input, clusters) = (lanes.input.as_ptr(), lanes.clusters.as_mut_slice());
+                let (entries, only_table) = (self.tables.entries.as_slice(), clusters[0].tables[0]);
+                let (cluster_of, after_symbol) = (self.cluster_of.as_slice(), self.after_symbol.as_slice());
+                let mut positions: [usize; N] = from_fn(|n| lanes.lanes[first + n].position);
+                let mut previous: [u16; N] =
+                    from_fn(|n| rows.start.checked_sub(1).map_or(0, |row| symbols[n * STRIDE + row]));
+                let load = |position: usize| {
+                    // SAFETY: an entry consumes under four bytes, and `has_room(4)` is asserted for all rows.
+                    let word = unsafe { input.add(position / 8).cast::<u64>().read_unaligned() };
+                    // The top bit moves down as bits are used, and so counts them.
+                    u64::from_le(word) >> (position % 8) | 1 << 63
+                };
+                for start in rows.step_by(ROWS) {
+                    let mut words = positions.map(load);
+                    for row in start..start + ROWS {
+                        for n in 0..N {
+                            let lane = if N == LANES { n } else { (first + n) % LANES };
+                            // SAFETY: `rows.end <= STRIDE` is asserted above, and `symbols` holds N strides.
+                            let slot = unsafe { symbols.get_unchecked_mut(n * STRIDE + row) };
+                            let (mut context, mut cluster) = (usize::from(*slot), 0);
+                            if PREVIOUS {
+                                // SAFETY: `previous` is 0 or came from the tables, and `new` checks their symbols.
+                                context += usize::from(unsafe {
+                                    *after_symbol.get_unchecked(usize::from(previous[n]))
+                                });
+                            }
+                            if CONTEXTS {
+                                // SAFETY: `new` pads `cluster_of` to a power of two.
+                                cluster = usize::from(unsafe {
+                                    *cluster_of.get_unchecked(context & (cluster_of.len() - 1))
+                                });
+                            }
+                            // SAFETY: `new` checks `cluster_of` against its clusters, and these are asserted to be as many.
+                            let ClusterState { tables, runs } =
+                                unsafe { clusters.get_unchecked_mut(cluster) };
+                            let table = match (RUNS, CONTEXTS) {
+                                (true, _) => &tables[runs[lane].min(IN_RUN) as usize],
+                                (false, true) => &tables[0],
+                                (false, false) => &only_table,
+                            };
+                            // SAFETY: a `TableRef` and its mask lie within the entries that it was made with.
+                            let entry = unsafe {
+                                *entries
+                                    .get_unchecked((table.start + (words[n] as u32 & table.mask)) as usize)
+                            };
+                            let step;
+                            if entry.is_whole() {
+                                (previous[n], step) = (entry.symbol(), entry.step());
+                                words[n] >>= entry.consumed();
+                            } else {
+                                std::hint::cold_path();
+                                let (position, consumed);
+                                position = positions[n] + words[n].leading_zeros() as usize;
+                                (previous[n], consumed, step) = self.read(*table, load(position));
+                                positions[n] = position + consumed as usize;
+                                words[n] = load(positions[n]);
+                            }
+                            if RUNS {
+                                runs[lane] = runs[lane].wrapping_add_signed(step);
+                            }
+                            *slot = previous[n];
+                        }
                     }
-                    // SAFETY: `new` pads `cluster_of` to a power of two.
-                    cluster =
-                        usize::from(unsafe { *cluster_of.get_unchecked(context & (cluster_of.len() - 1)) });
+                    (0..N).for_each(|n| positions[n] += words[n].leading_zeros() as usize);
                 }
-                // SAFETY: `new` checks `cluster_of` against `clusters`, and `runs` is asserted to be as long.
-                let (tables, state) = unsafe {
-                    (clusters.get_unchecked(cluster), &mut runs.get_unchecked_mut(cluster)[first + n])
-                };
-                let table = match (RUNS, CONTEXTS) {
-                    (true, _) => tables[(*state).min(IN_RUN) as usize],
-                    (false, true) => tables[0],
-                    (false, false) => only_table,
-                };
-                // SAFETY: an entry consumes under four bytes, and `has_room(4)` is asserted for all rows.
-                let word = unsafe { input.add(positions[n] / 8).cast::<u64>().read_unaligned() };
-                let bits = u64::from_le(word) >> (positions[n] % 8);
-                // SAFETY: a `TableRef` and its mask lie within the entries that it was made with.
-                let mut entry =
-                    unsafe { *entries.get_unchecked((table.start + (bits as u32 & table.mask)) as usize) };
-                if entry.is_link() {
-                    entry = self.tables.follow(table, entry, bits);
-                }
-                positions[n] += entry.consumed() as usize;
-                if RUNS {
-                    *state = state.saturating_sub(1) + run_length(entry, bits);
-                }
-                (*slot, previous[n]) = (entry.symbol(), entry.symbol());
-            }
-        }
-        (0..N).for_each(|n| lanes.lanes[first + n].position = positions[n]);
+                (0..N).for_each(|n| lanes.lanes[first + n].position = positions[n]);
+            },
+        )
     }
 }
 
@@ -199,10 +250,23 @@ fn is_mostly_runs(lanes: &Lanes) -> bool {
     lanes.lanes.last().is_some_and(|last| last.end * 16 < rows)
 }
 
-/// Zero unless `entry`, which `bits` start with, is a run.
+/// The bits that the long run `entry` takes of `bits`, and its length.
 #[inline(always)]
-fn run_length(entry: Entry, bits: u64) -> u32 {
-    RUN_STARTS[entry.run_class()] + ((bits as u32 & ((1 << entry.consumed()) - 1)) >> entry.word_length())
+fn read_run(entry: Entry, bits: u64) -> (u32, u32) {
+    let class = entry.step() as usize;
+    let extra = (bits >> entry.consumed()) as u32 & ((1 << RUN_EXTRA_BITS[class]) - 1);
+    (entry.consumed() + u32::from(RUN_EXTRA_BITS[class]), RUN_STARTS[class] + extra)
+}
+
+/// Where a first-level table's index holds a run's extra bits too, puts the run's length in its entry.
+fn settle_short_runs(table: &mut [Entry]) {
+    let width = table.len().ilog2();
+    for (bits, entry) in (0..).zip(table).filter(|(_, entry)| !entry.is_whole() && !entry.is_link()) {
+        let (consumed, run) = read_run(*entry, bits);
+        if let Some(run) = i8::try_from(run).ok().filter(|_| consumed <= width) {
+            *entry = Entry::new(entry.symbol(), consumed as u8, run);
+        }
+    }
 }
 
 #[cfg(test)]
@@ -249,7 +313,7 @@ mod tests {
                     symbols.push(symbol);
                     continue;
                 };
-                (*left, *was_run) = (u64::from(RUN_STARTS[class + 1]) + take(RUN_EXTRA_BITS[class]), true);
+                (*left, *was_run) = (u64::from(RUN_STARTS[class]) + take(RUN_EXTRA_BITS[class]), true);
             }
             *left -= 1;
             symbols.push(runs.as_ref().unwrap().dominant);

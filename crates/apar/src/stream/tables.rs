@@ -7,46 +7,66 @@ use crate::error::Result;
 /// A first-level table is widened until the longer words are at most this share of the code space.
 const LONG_WORD_SHARE: u32 = 64;
 
+/// So that four first-level words fit in the 57 bits of one load.
+pub(super) const MAX_TABLE_WIDTH: u8 = 14;
+
 /// What the next bits mean.
-///
-/// Bits 0..5 hold the bits to consume, bit 5 marks a link, 6..11 a run class, 11..15 the word's length and
-/// 16..32 the symbol. A link holds its second table's width in bits 0..5 and its distance from the first in 6..32.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Entry(u32);
+#[repr(C, align(4))]
+pub(crate) struct Entry {
+    /// The bits to consume, under the marks of the entries that take a second step.
+    bits: u8,
+    /// What it adds to its cluster's run state. In a long run, the run's class.
+    step: i8,
+    symbol: u16,
+}
 
 impl Entry {
-    const LINK: u32 = 1 << 5;
+    /// A link has its second table's width as its bits, and its distance from the first as its other fields.
+    const LINK: u8 = 1 << 7;
+    /// A run whose length is still to be read from the bits after its word.
+    const LONG_RUN: u8 = 1 << 6;
 
-    /// `extra_bits`, at most 16, follow the word. Run class 0 is no run.
-    pub(super) fn new(symbol: u16, length: u8, run_class: u8, extra_bits: u8) -> Self {
-        let (length, run_class) = (u32::from(length), u32::from(run_class));
-        Self(u32::from(symbol) << 16 | length << 11 | run_class << 6 | (length + u32::from(extra_bits)))
+    pub(super) fn new(symbol: u16, bits: u8, step: i8) -> Self {
+        Self { bits, step, symbol }
+    }
+
+    pub(super) fn long_run(symbol: u16, length: u8, class: usize) -> Self {
+        Self::new(symbol, length | Self::LONG_RUN, class as i8)
+    }
+
+    fn link(width: u8, distance: usize) -> Self {
+        Self::new(distance as u16, width | Self::LINK, (distance >> 16) as i8)
     }
 
     #[inline(always)]
     pub(crate) fn symbol(self) -> u16 {
-        (self.0 >> 16) as u16
+        self.symbol
     }
 
-    /// At most 31.
     #[inline(always)]
     pub(crate) fn consumed(self) -> u32 {
-        self.0 & 31
+        u32::from(self.bits % Self::LONG_RUN)
     }
 
     #[inline(always)]
-    pub(super) fn word_length(self) -> u32 {
-        self.0 >> 11 & 15
-    }
-
-    #[inline(always)]
-    pub(super) fn run_class(self) -> usize {
-        (self.0 >> 6 & 31) as usize
+    pub(super) fn step(self) -> i32 {
+        self.step.into()
     }
 
     #[inline(always)]
     pub(super) fn is_link(self) -> bool {
-        self.0 & Self::LINK != 0
+        self.bits >= Self::LINK
+    }
+
+    /// Whether it is neither a link nor a long run.
+    #[inline(always)]
+    pub(super) fn is_whole(self) -> bool {
+        self.bits < Self::LONG_RUN
+    }
+
+    fn distance(self) -> usize {
+        usize::from(self.symbol) | (self.step as usize) << 16
     }
 }
 
@@ -65,11 +85,17 @@ pub(crate) struct DecodeTables {
 
 impl DecodeTables {
     pub(crate) fn add(&mut self, code: &Code) -> TableRef {
-        self.add_with(code, |symbol, length| Entry::new(symbol, length, 0, 0))
+        self.add_with(code, 0, |symbol, length| Entry::new(symbol, length, 0))
     }
 
-    pub(super) fn add_with(&mut self, code: &Code, entry: impl Fn(u16, u8) -> Entry) -> TableRef {
-        let width = first_level_width(code);
+    /// `entry` is given a symbol and the length of its word. The first level has `least_width` bits or more.
+    pub(super) fn add_with(
+        &mut self,
+        code: &Code,
+        least_width: u8,
+        entry: impl Fn(u16, u8) -> Entry,
+    ) -> TableRef {
+        let width = first_level_width(code).clamp(least_width, MAX_TABLE_WIDTH);
         let (start, size) = (self.entries.len(), 1usize << width);
         self.entries.resize(start + size, Entry::default());
         let mut long_words = Vec::new();
@@ -79,19 +105,19 @@ impl DecodeTables {
                 fill(first_level, word.bits.into(), word.length, entry(symbol, word.length));
             } else {
                 let link = &mut first_level[usize::from(word.bits) % size];
-                *link = Entry(Entry::LINK | link.consumed().max((word.length - width).into()));
+                *link = Entry::link((link.consumed() as u8).max(word.length - width), 0);
                 long_words.push((symbol, word));
             }
         }
         for (symbol, word) in long_words {
             let slot = start + usize::from(word.bits) % size;
-            let second_size = 1 << self.entries[slot].consumed();
-            if self.entries[slot].0 >> 6 == 0 {
-                self.entries[slot].0 |= ((self.entries.len() - start) as u32) << 6;
-                self.entries.resize(self.entries.len() + second_size, Entry::default());
+            let second_width = self.entries[slot].consumed() as u8;
+            if self.entries[slot].distance() == 0 {
+                self.entries[slot] = Entry::link(second_width, self.entries.len() - start);
+                self.entries.resize(self.entries.len() + (1 << second_width), Entry::default());
             }
-            let second = start + (self.entries[slot].0 >> 6) as usize;
-            let second_level = &mut self.entries[second..second + second_size];
+            let second = start + self.entries[slot].distance();
+            let second_level = &mut self.entries[second..][..1 << second_width];
             fill(
                 second_level,
                 usize::from(word.bits) >> width,
@@ -113,7 +139,7 @@ impl DecodeTables {
     pub(super) fn follow(&self, table: TableRef, link: Entry, bits: u64) -> Entry {
         std::hint::cold_path();
         let rest = (bits >> table.mask.trailing_ones()) as u32 & ((1 << link.consumed()) - 1);
-        self.entries[(table.start + (link.0 >> 6) + rest) as usize]
+        self.entries[(table.start + rest) as usize + link.distance()]
     }
 
     #[inline]
