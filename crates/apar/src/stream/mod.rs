@@ -1,6 +1,7 @@
 //! Bit I/O and the decode kernels.
 
 mod bits;
+mod cells;
 mod code;
 mod cpu;
 mod lanes;
@@ -11,6 +12,7 @@ mod tables;
 mod text;
 
 pub(crate) use bits::{BitReader, BitWriter, bit_length, number_bits, unzigzag, zigzag};
+pub(crate) use cells::{Cell, CellBatch, MOST_ROWS, Span, WholeCells};
 pub(crate) use code::{Code, MAX_SYMBOLS, Word};
 pub(crate) use cpu::accelerated;
 pub(crate) use lanes::{LANES, Lanes, MAX_PAGE_ROWS};

@@ -1,12 +1,15 @@
 //! The record model: kinds, columns and spellings, and turning their values back into bytes.
 
+mod ahead;
 mod binary;
 mod decimal;
 mod header;
+mod lines;
 mod numeric;
 mod program;
 mod quick;
 mod render;
+mod slot;
 #[cfg(test)]
 pub(crate) mod tests;
 mod time;

@@ -3,15 +3,18 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::program::{Lines, OVERRUN, Op, Program, numbers, too_long};
+use super::lines::{Lines, OVERRUN};
+use super::program::{Op, Program};
 use super::quick::WINDOW;
+use super::slot::{numbers, too_long};
 use super::{KindId, Piece, Template};
 use crate::error::{Error, Result};
 use crate::layout::Encoding;
 use crate::model::{Strings, Values};
+use crate::stream::{CellBatch, MOST_ROWS};
 
 /// Only the cache line that each row is at needs to stay in the first-level cache.
-const TILE_ROWS: usize = 128;
+const TILE_ROWS: usize = MOST_ROWS;
 /// Wide rows make a tile shorter, so that it fits the second-level cache.
 const TILE_BYTES: usize = 384 << 10;
 
@@ -98,7 +101,7 @@ impl Renderer {
         let encoding = self.template.encoding;
         let limit = out.len().saturating_add(max_len);
 
-        let mut stride = stride_for(128);
+        let (mut stride, batch) = (stride_for(128), &mut CellBatch::new());
         // A few rows find the length of the lines at little cost.
         let mut most_rows = 4;
         while !rows.is_empty() {
@@ -119,7 +122,7 @@ impl Renderer {
                 spare,
                 lines: Lines { bytes: lines, stride, spelled, room },
             };
-            self.spell(self.root, positions, &mut tile)?;
+            self.spell(self.root, positions, &mut tile, batch)?;
 
             let lengths = || positions.iter().enumerate().map(|(line, end)| end - line * stride);
             let longest = lengths().max().unwrap_or(0);
@@ -172,33 +175,45 @@ impl Renderer {
     }
 
     /// Appends the next rows of a kind, one at each of `positions`.
-    fn spell(&self, kind: KindId, positions: &mut [usize], tile: &mut Tile) -> Result<()> {
+    fn spell<'a>(
+        &'a self,
+        kind: KindId,
+        positions: &mut [usize],
+        tile: &mut Tile,
+        batch: &mut CellBatch<'a>,
+    ) -> Result<()> {
         let first = tile.cursors[kind];
         tile.moved.extend([kind, first]);
         tile.cursors[kind] += positions.len();
         for op in &self.program.kinds[kind] {
             match op {
+                // A literal that follows a slot is part of it, so nothing waits in the batch.
                 Op::Literal(literal) => tile.lines.literal(literal, positions),
-                Op::Slot(slot) => slot.spell(&self.template, tile.page, first, positions, &mut tile.lines)?,
+                Op::Slot(slot) => {
+                    slot.spell(&self.template, tile.page, first, positions, &mut tile.lines, batch)?
+                }
                 Op::Choice { selector, arms } => {
                     let picks = numbers(tile.page, *selector, first..first + positions.len())?;
-                    self.spell_choice(arms, picks, positions, tile)?;
+                    batch.write(positions, tile.lines.bytes);
+                    self.spell_choice(arms, picks, positions, tile, batch)?;
                 }
             }
         }
+        batch.write(positions, tile.lines.bytes);
         Ok(())
     }
 
     /// Gives each arm all of its rows at once, however often the selector changes.
-    fn spell_choice(
-        &self,
+    fn spell_choice<'a>(
+        &'a self,
         arms: &Range<KindId>,
         picks: &[i64],
         positions: &mut [usize],
         tile: &mut Tile,
+        batch: &mut CellBatch<'a>,
     ) -> Result<()> {
         if picks.iter().fold(0, |differences, pick| differences | (pick ^ picks[0])) == 0 {
-            return self.spell(arm_kind(arms, picks[0])?, positions, tile);
+            return self.spell(arm_kind(arms, picks[0])?, positions, tile, batch);
         }
         let (mut order, mut gathered) = (tile.buffer(), tile.buffer());
         for (row, &pick) in picks.iter().enumerate() {
@@ -220,7 +235,7 @@ impl Renderer {
         for run in order.chunk_by(|a, b| a / TILE_ROWS == b / TILE_ROWS) {
             gathered.clear();
             gathered.extend(run.iter().map(|key| positions[key % TILE_ROWS]));
-            self.spell(run[0] / TILE_ROWS, &mut gathered, tile)?;
+            self.spell(run[0] / TILE_ROWS, &mut gathered, tile, batch)?;
             run.iter().zip(&gathered).for_each(|(key, &end)| positions[key % TILE_ROWS] = end);
         }
         tile.spare.extend([order, gathered]);

@@ -13,6 +13,8 @@ pub(super) const MISFIT: i64 = i64::MIN;
 /// A range is worth spelling ahead if there are this many rows for each of its values.
 const ROWS_PER_CELL: usize = 6;
 const LEAST_ROWS_FOR_RANGE: usize = 512;
+/// Columns of small counts all get this range, so that they share what is spelled ahead.
+const SMALL_RANGE: i64 = 256;
 
 /// A field's items as numbers.
 pub(super) struct Numbers {
@@ -103,6 +105,9 @@ pub(super) fn range_to_spell_ahead(
 ) -> Option<(i64, usize)> {
     if rows.len() < LEAST_ROWS_FOR_RANGE {
         return None;
+    }
+    if (0..SMALL_RANGE).contains(&least) && most < SMALL_RANGE && styles == 1 {
+        return Some((0, SMALL_RANGE as usize));
     }
     let reach = ((rows.len() / ROWS_PER_CELL).min(MAX_CELLS) / styles) as u64;
     if least.abs_diff(most) < reach {
