@@ -96,7 +96,7 @@ impl Dialect {
     }
 
     /// Finds the record at `start`, and reports its delimiters in order.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn scan(self, bytes: &[u8], start: usize, mut report: impl FnMut(Delimiters)) -> Extent {
         let mut base = start;
         'blocks: while base < bytes.len() {

@@ -50,7 +50,7 @@ fn candidates(values: &Strings, sample: &[Slice]) -> Vec<Joining> {
 
 /// The bytes that all `values` would take, judging by the sample.
 fn size_with(values: &Strings, sample: &[Slice], joining: Joining) -> usize {
-    let text: Vec<u8> = sample.iter().flat_map(|run| run.join(joining).1).collect();
+    let text = sample.iter().map(|run| run.join(joining).1).collect::<Vec<_>>().concat();
     let sampled: usize = sample.iter().flat_map(|run| run.iter()).map(|value| value.len() + 1).sum();
     let scale = (values.bytes.len() + values.len()) as f64 / sampled.max(1) as f64;
     if text.len() < super::effort::LEAST_ZSTD {

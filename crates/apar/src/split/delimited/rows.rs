@@ -6,6 +6,7 @@ use super::Share;
 use super::tables::Outline;
 use crate::split::draft::{Draft, Part, Span};
 use crate::split::typing::{Fields, type_fields};
+use crate::stream::accelerated;
 
 /// A field or a separator, by the marks of its row that it lies between.
 #[derive(Clone, Copy)]
@@ -79,34 +80,51 @@ impl Fields for Rows<'_> {
         self.places.len()
     }
 
+    /// Like marks lie together, so that a field's spans come from two slices.
     fn load(&self, rows: Range<usize>, tile: &mut Vec<u32>) {
-        let stride = self.marks_per_row();
-        tile.resize(rows.len() * stride, 0);
-        let mut share = &self.shares[0];
-        for (record, marks) in self.records[rows].iter().zip(tile.chunks_exact_mut(stride)) {
-            let start = record.start as usize;
-            if start >= share.range.end {
-                share = &self.shares[self.shares.partition_point(|share| share.range.end <= start)];
-            }
-            marks[0] = record.start;
-            let mut next = 1;
-            let extent = share.dialect.scan(&self.bytes[..share.range.end], start, |delimiters| {
-                for at in delimiters {
-                    marks[next] = at as u32;
-                    next += 1;
+        let (records, count) = (&self.records[rows], self.marks_per_row());
+        tile.resize(records.len() * count, 0);
+        let (tile, mut share) = (tile.as_mut_slice(), &self.shares[0]);
+        accelerated(
+            #[inline(always)]
+            || {
+                for (row, record) in records.iter().enumerate() {
+                    let start = record.start as usize;
+                    if start >= share.range.end {
+                        share = &self.shares[self.shares.partition_point(|share| share.range.end <= start)];
+                    }
+                    let mut next = row;
+                    let mut mark = |at: usize| {
+                        tile[next] = at as u32;
+                        next += records.len();
+                    };
+                    mark(start);
+                    let mut fields = 0;
+                    let extent = share.dialect.scan(
+                        &self.bytes[..share.range.end],
+                        start,
+                        #[inline(always)]
+                        |delimiters| {
+                            fields += delimiters.len();
+                            for at in delimiters {
+                                mark(at);
+                            }
+                        },
+                    );
+                    (fields..count - 2).for_each(|_| mark(extent.content_end));
+                    mark(record.end as usize);
                 }
-            });
-            marks[next..].iter_mut().for_each(|mark| *mark = extent.content_end as u32);
-            marks[stride - 1] = record.end;
-        }
+            },
+        )
     }
 
-    #[inline]
+    #[inline(always)]
     fn spans(&self, tile: &Vec<u32>, field: usize) -> impl Iterator<Item = Span> {
         let Place { from, skip, to, most_bytes } = self.places[field];
-        tile.chunks_exact(self.marks_per_row()).map(move |marks| {
-            let start = marks[from].saturating_add(skip).min(marks[to]);
-            Span { start, end: start + (marks[to] - start).min(most_bytes) }
+        let rows = tile.len() / self.marks_per_row();
+        tile[from * rows..][..rows].iter().zip(&tile[to * rows..][..rows]).map(move |(&from, &to)| {
+            let start = from.wrapping_add(skip).min(to);
+            Span { start, end: start + (to - start).min(most_bytes) }
         })
     }
 }

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::header::{self, Cells, cells};
 use super::{MOST_FIELDS, Share};
+use crate::stream::accelerated;
 
 /// The arm of a record that belongs to no table.
 pub(super) const OTHER: u8 = u8::MAX;
@@ -49,7 +50,10 @@ impl Survey {
                 survey.push(share.range.start + end, 0, HEADING);
             }
             let first = survey.ends.len();
-            survey.scan(&bytes[..share.range.end], share);
+            accelerated(
+                #[inline(always)]
+                || survey.scan(&bytes[..share.range.end], share),
+            );
             survey.find_tables(&bytes[..share.range.end], share, first);
         }
         survey.starts_row = survey.counts.iter().map(|&count| count > 0).collect();
@@ -68,6 +72,7 @@ impl Survey {
         record.checked_sub(1).map_or(0, |before| self.ends[before] as usize)
     }
 
+    #[inline(always)]
     fn scan(&mut self, bytes: &[u8], share: &Share) {
         let header = &bytes[share.range.start..][share.header.clone()];
         let mut start = share.range.start + share.header.end;

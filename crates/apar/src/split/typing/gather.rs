@@ -16,6 +16,7 @@ const LEAST_SAMPLED_ROWS: usize = 128;
 const LEAST_CHUNK_VALUES: usize = 1 << 16;
 const LEAST_CHUNK_ROWS: usize = 1024;
 const TILE_VALUES: usize = 1 << 16;
+pub(super) const TILE_ROWS: usize = 128;
 
 /// The fields of a kind's rows, which may be found a tile of rows at a time.
 pub(in crate::split) trait Fields: Sync {
@@ -192,7 +193,7 @@ fn collect_chunk<F: Fields + ?Sized>(
     mut columns: Vec<&mut [i64]>,
 ) -> Vec<(usize, Collector)> {
     let row_count = columns.first().map_or(0, |column| column.len());
-    let tile_rows = (TILE_VALUES / fields.field_count().max(1)).clamp(32, 128);
+    let tile_rows = (TILE_VALUES / fields.field_count().max(1)).clamp(32, TILE_ROWS);
     let mut tile = F::Tile::default();
     for start in (0..row_count).step_by(tile_rows) {
         let end = row_count.min(start + tile_rows);
