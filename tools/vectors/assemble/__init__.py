@@ -1,0 +1,1 @@
+"""Writes archives field by field from recipes, as the specification describes. It never decodes."""

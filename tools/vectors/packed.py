@@ -1,0 +1,54 @@
+"""The vectors that the real packer writes. Their expected entries are the inputs."""
+
+import os
+import subprocess
+import tempfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from .assemble.entries import Entry, Kind
+from .manifest import ROOT
+
+SAMPLE = ROOT / "testdata/sample"
+
+
+@dataclass(frozen=True)
+class Packing:
+    name: str
+    description: str
+    options: Sequence[str]
+    entries: Sequence[Entry]
+
+    def pack(self, apar: str) -> bytes:
+        with tempfile.TemporaryDirectory() as scratch:
+            paths = [Path(scratch, entry.name.decode()) for entry in self.entries]
+            for entry, path in zip(self.entries, paths, strict=True):
+                if entry.kind == Kind.FOLDER:
+                    path.mkdir()
+                else:
+                    path.write_bytes(entry.content)
+            for entry, path in zip(self.entries, paths, strict=True):
+                path.chmod(entry.mode)
+                os.utime(path, (entry.seconds, entry.seconds))
+            command = [apar, "pack", "--quiet", *self.options, str(paths[0]), "--output", "-"]
+            return subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
+
+
+def sample() -> list[Entry]:
+    def part(name: str, lines: int | None = None) -> Entry:
+        content = b"".join((SAMPLE / name).read_bytes().splitlines(keepends=True)[:lines])
+        return Entry(f"sample/{name}".encode(), content)
+
+    return [
+        Entry(b"sample", kind=Kind.FOLDER, mode=0o755),
+        *(part("ABOUT.txt"), part("demand.npy"), part("docks.log", 400), part("river.txt")),
+        *(part("stations.json"), part("trips.csv", 1000)),
+        Entry(b"sample/weather", kind=Kind.FOLDER, mode=0o755),
+        *(part(f"weather/2024-05-0{day}.csv") for day in (1, 2, 3)),
+    ]
+
+
+def every_packing() -> Iterator[Packing]:
+    for level, options in (("fast", ["--fast"]), ("default", []), ("best", ["--best"])):
+        yield Packing(level, f"Part of the sample dataset, packed at the {level} level", options, sample())

@@ -1,0 +1,24 @@
+"""The recipes of the vectors. Each states what its files must hold, without decoding anything."""
+
+from collections.abc import Iterator
+
+from . import (
+    column_faults,
+    container,
+    container_faults,
+    integers,
+    layouts,
+    record_faults,
+    records,
+    spellings,
+    text,
+    text_faults,
+)
+from .base import Recipe
+
+
+def every_recipe() -> Iterator[Recipe]:
+    for module in (container, layouts, integers, text, records, spellings):
+        yield from module.recipes()
+    for module in (container_faults, column_faults, text_faults, record_faults):
+        yield from module.recipes()
