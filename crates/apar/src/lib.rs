@@ -55,7 +55,7 @@ pub use source::ReadAt;
 pub use write::{Writer, pack};
 
 #[cfg(doctest)]
-#[doc = include_str!("../../../docs/library.md")]
+#[doc = include_str!(concat!("../", env!("CARGO_PKG_README")))]
 struct Guide;
 
 /// For this repository's tools. No part of the API: any release may change it.

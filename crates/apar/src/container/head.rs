@@ -5,7 +5,6 @@ use std::ops::Range;
 use super::fields::{FieldReader, FieldWriter};
 use super::section::Place;
 use crate::error::{Error, Result, within_limit};
-use crate::segment::Encoded;
 
 pub(crate) const MAX_PAGES: usize = 1 << 16;
 /// The most bytes that a segment, and so a page, decodes to.
@@ -18,6 +17,21 @@ pub(crate) enum Codec {
     Zstd,
     Text,
     Table,
+}
+
+/// A coded segment, ready to be written.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Encoded {
+    pub(crate) model: Vec<u8>,
+    pub(crate) pages: Vec<EncodedPage>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct EncodedPage {
+    pub(crate) payload: Vec<u8>,
+    pub(crate) raw_len: u32,
+    /// The rows that start in it.
+    pub(crate) rows: u32,
 }
 
 /// A page in its segment's directory.

@@ -18,11 +18,12 @@ mod trial;
 use rayon::prelude::*;
 
 use crate::Level;
+use crate::container::head::{Encoded, EncodedPage};
 use crate::model::Values;
 use crate::model::numbers::Transform;
 use crate::model::prediction::Prediction;
 use crate::model::text::TextColumn;
-use crate::segment::{Encoded, EncodedPage, Scratch, TableModel, write_model, write_page};
+use crate::segment::{Scratch, TableModel, write_model, write_page};
 use crate::stream::LANES;
 use crate::table::{Column, Spelling, Table};
 use effort::Effort;

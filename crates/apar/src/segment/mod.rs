@@ -17,21 +17,6 @@ use crate::table::{ColumnId, KindId, Piece, Renderer, Spelling, Template};
 /// The most items that a segment's models hold in all: see [`NumberModel::weight`].
 const MAX_MODEL_WEIGHT: usize = 1 << 23;
 
-/// A coded segment, ready for the container.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Encoded {
-    pub(crate) model: Vec<u8>,
-    pub(crate) pages: Vec<EncodedPage>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct EncodedPage {
-    pub(crate) payload: Vec<u8>,
-    pub(crate) raw_len: u32,
-    /// The rows that start in it.
-    pub(crate) rows: u32,
-}
-
 /// Writes the lengths of some byte strings, then the strings, so that any one can be found at once.
 fn write_parts<'a>(writer: &mut BitWriter, parts: impl Iterator<Item = &'a [u8]> + Clone) {
     write_list(writer, &parts.clone().map(|part| part.len() as u64).collect::<Vec<_>>());

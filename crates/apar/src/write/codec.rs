@@ -5,13 +5,12 @@ use rayon::prelude::*;
 use super::estimate::{Estimate, Repeats, repeats};
 use super::guarded;
 use super::stretch::{Paging, Stretch, rows_before};
-use crate::container::head::{Codec, MAX_PAGES, MAX_TEXT_PAGE_LEN};
+use crate::container::head::{Codec, Encoded, EncodedPage, MAX_PAGES, MAX_TEXT_PAGE_LEN};
 use crate::container::{section, zstd};
 use crate::layout::Record;
 use crate::level::Level;
 use crate::model::text::TextModel;
 use crate::plan;
-use crate::segment::{Encoded, EncodedPage};
 use crate::split::{self, Source};
 use crate::stream::LANES;
 

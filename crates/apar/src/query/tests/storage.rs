@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::container::head::{Codec, Head};
+use crate::container::head::{Codec, Encoded, EncodedPage, Head};
 use crate::container::root::{IndexPage, Root};
 use crate::container::section::{self, SectionWriter};
 use crate::container::{list, zstd};
@@ -13,7 +13,6 @@ use crate::model::text::TextModel;
 use crate::query::TableReader;
 use crate::query::plain::find_rows;
 use crate::read::Reader;
-use crate::segment::{Encoded, EncodedPage};
 use crate::split::{self, Shape, Source};
 
 const PAGE_LEN: usize = 3000;
