@@ -18,10 +18,8 @@ def python(*arguments: object, folder: Path) -> subprocess.CompletedProcess[str]
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
 def test_the_first_example_runs(page: str, tmp_path: Path) -> None:
-    text = (ROOT / page).read_text() if (ROOT / page).exists() else ""
-    example = re.search(r"^```python\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
-    if example is None:
-        pytest.skip(f"{page} has no Python example")
+    example = re.search(r"^```python\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)
+    assert example is not None
     shutil.copytree(ROOT / "testdata/sample", tmp_path / "testdata/sample")
     run = python("-c", example[1], folder=tmp_path)
     assert run.returncode == 0, run.stderr
