@@ -29,6 +29,9 @@ def parser() -> argparse.ArgumentParser:
     check.add_argument("--verify", metavar="COMMAND", help="verifies {archive}")
     check.add_argument("--salvage", metavar="COMMAND", help="restores what survives of {archive} into {dir}")
     check.add_argument(
+        "--rows", metavar="COMMAND", help="prints rows {start} up to {end} of {entry} in {archive}"
+    )
+    check.add_argument(
         "--ignore",
         action="append",
         default=[],
@@ -52,14 +55,13 @@ def parser() -> argparse.ArgumentParser:
 
 
 def check(options: argparse.Namespace) -> int:
-    reader = Reader(
-        options.extract, options.verify, options.salvage, options.ignore, options.seconds, options.megabytes
-    )
+    commands = options.extract, options.verify, options.salvage, options.rows
+    reader = Reader(*commands, options.ignore, options.seconds, options.megabytes)
     patterns = options.names or ["*"]
     chosen = [v for v in manifest.load(options.folder) if any(fnmatchcase(v.name, glob) for glob in patterns)]
     vectors = [vector for vector in chosen if reader.has_command_for(vector)]
     if not vectors:
-        parser().error("nothing to check: give --extract or --verify, and names that match a vector")
+        parser().error("nothing to check: give a command such as --extract, and names that match a vector")
     failures = 0
     with ThreadPoolExecutor(options.jobs) as pool:
         results = pool.map(lambda vector: reader.faults(vector, options.folder), vectors)

@@ -5,6 +5,7 @@ import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from .assemble.entries import Entry, Kind
@@ -49,6 +50,18 @@ def sample() -> list[Entry]:
     ]
 
 
+def tank() -> Entry:
+    """Long enough for the packer to make a table of it, and regular enough to follow bit by bit."""
+    lines, level = ["time,level,valve\n"], 125
+    steps = {100: 3, 101: 4, 102: 3, 103: 5}
+    for hour in range(240):
+        level += steps.get(hour, 0)
+        time = datetime(2024, 5, 1) + timedelta(hours=hour)
+        lines.append(f"{time:%Y-%m-%d %H:%M},{level / 10},{'open' if hour in steps else 'shut'}\n")
+    return Entry(b"tank.csv", "".join(lines).encode())
+
+
 def every_packing() -> Iterator[Packing]:
+    yield Packing("example", "The archive that the specification walks through", [], [tank()])
     for level, options in (("fast", ["--fast"]), ("default", []), ("best", ["--best"])):
         yield Packing(level, f"Part of the sample dataset, packed at the {level} level", options, sample())

@@ -10,22 +10,30 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from urllib.parse import unquote_to_bytes
 
 from . import manifest, tree
-from .manifest import Vector
+from .manifest import ExpectedEntry, Vector
 
 CLASS_OF_WORDS = {name: name for name in manifest.CLASSES} | {"needs a newer": manifest.UNSUPPORTED}
 ANY_CLASS = re.compile("|".join(CLASS_OF_WORDS))
+BLANK = re.compile(r"\{(\w+)\}")
 CRASH_WORDS = re.compile(r"panicked at|Traceback \(most recent call last\)")
 
 # A shell sets the cap, as Python cannot safely do so between fork and exec once it has threads.
 WITH_MEMORY_CAP = ["sh", "-c", 'ulimit -v "$0" 2>/dev/null; exec "$@"']
 
 
+def as_line(row: bytes) -> bytes:
+    """A command may end a row that has no line end of its own, such as a JSON object."""
+    return row if not row or row.endswith((b"\n", b"\r")) else row + b"\n"
+
+
 @dataclass(frozen=True)
 class Outcome:
     status: int
     message: str
+    output: bytes = b""
     # Why it counts as neither success nor refusal.
     breakdown: str | None = None
 
@@ -40,11 +48,12 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Reader:
-    """Each command is a template with `{archive}`, and with `{dir}` if it restores."""
+    """Each command is a template with `{archive}`. spec/conformance.md gives the other blanks."""
 
     extract: str | None = None
     verify: str | None = None
     salvage: str | None = None
+    rows: str | None = None
     # "classes", or any of `tree.METADATA`.
     ignored: Sequence[str] = ()
     seconds: float = 20
@@ -55,6 +64,8 @@ class Reader:
         for verb, template in (("extract", self.extract), ("verify", self.verify), ("salvage", self.salvage)):
             if template and self.applies(verb, vector):
                 faults += [f"{verb}: {fault}" for fault in self.try_command(verb, template, vector, folder)]
+        for entry in self.entries_with_rows(vector):
+            faults += [f"rows: {entry.name}: {fault}" for fault in self.try_rows(entry, vector.path(folder))]
         return faults
 
     @staticmethod
@@ -65,7 +76,21 @@ class Reader:
 
     def has_command_for(self, vector: Vector) -> bool:
         commands = {"extract": self.extract, "verify": self.verify, "salvage": self.salvage}
-        return any(template and self.applies(verb, vector) for verb, template in commands.items())
+        applies = any(template and self.applies(verb, vector) for verb, template in commands.items())
+        return applies or bool(self.entries_with_rows(vector))
+
+    def entries_with_rows(self, vector: Vector) -> list[ExpectedEntry]:
+        return [entry for entry in vector.entries or [] if self.rows and entry.rows is not None]
+
+    def try_rows(self, entry: ExpectedEntry, archive: Path) -> Iterator[str]:
+        """Asks for each row alone, and for the one past the last."""
+        name = os.fsdecode(unquote_to_bytes(entry.name))
+        for number, row in enumerate([*map(unquote_to_bytes, entry.rows or []), b""]):
+            outcome = self.run(self.rows or "", archive=archive, entry=name, start=number, end=number + 1)
+            if outcome.breakdown or (row and outcome.status != 0):
+                yield f"{outcome.breakdown or f'refused row {number}'}: {outcome.last_words()}"
+            elif outcome.output not in (row, as_line(row)):
+                yield f"row {number} is {outcome.output[:60]!r}, not {row!r}"
 
     def try_command(self, verb: str, template: str, vector: Vector, folder: Path) -> Iterator[str]:
         with tempfile.TemporaryDirectory(prefix="vector-") as scratch:
@@ -73,10 +98,7 @@ class Reader:
             archive, destination = Path(scratch, "archive.apar"), Path(scratch, "restored")
             shutil.copyfile(vector.path(folder), archive)
             destination.mkdir()
-            words = shlex.split(template)
-            outcome = self.run(
-                [w.replace("{archive}", str(archive)).replace("{dir}", str(destination)) for w in words]
-            )
+            outcome = self.run(template, archive=archive, dir=destination)
             for name in sorted(set(os.listdir(scratch)) - {archive.name, destination.name}):
                 yield f"wrote {name} outside its destination"
             yield from self.judge(verb, vector, outcome, destination)
@@ -98,22 +120,26 @@ class Reader:
         elif verb == "extract":
             yield from tree.differences(destination, vector.entries or [], self.ignored)
 
-    def run(self, command: list[str]) -> Outcome:
+    def run(self, template: str, **blanks: object) -> Outcome:
+        command = [
+            BLANK.sub(lambda blank: str(blanks.get(blank[1], blank[0])), word)
+            for word in shlex.split(template)
+        ]
         capped = [*WITH_MEMORY_CAP, str(self.megabytes * 1024), *command] if self.megabytes else command
         with subprocess.Popen(
             capped,
             stdin=subprocess.DEVNULL,
-            stdout=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             start_new_session=True,
         ) as process:
             try:
-                message = process.communicate(timeout=self.seconds)[1].decode(errors="replace")
+                output, errors = process.communicate(timeout=self.seconds)
             except subprocess.TimeoutExpired:
                 os.killpg(process.pid, signal.SIGKILL)
-                return Outcome(-signal.SIGKILL, "", f"took over {self.seconds:g} s")
-        status = process.returncode
+                return Outcome(-signal.SIGKILL, "", breakdown=f"took over {self.seconds:g} s")
+        status, message = process.returncode, errors.decode(errors="replace")
         if status in (126, 127):
-            return Outcome(status, message, "could not be run")
+            return Outcome(status, message, output, "could not be run")
         has_crashed = not 0 <= status < 128 or CRASH_WORDS.search(message)
-        return Outcome(status, message, f"crashed with status {status}" if has_crashed else None)
+        return Outcome(status, message, output, f"crashed with status {status}" if has_crashed else None)

@@ -24,6 +24,12 @@ def differences(values: Iterable[int]) -> list[int]:
     return [wrap(value - before) for before, value in pairwise([0, *values])]
 
 
+def shared_length(one: bytes, other: bytes) -> int:
+    """How many first bytes they have in common."""
+    unequal = (at for at, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
+    return next(unequal, min(len(one), len(other)))
+
+
 def low_bits(value: int, count: int) -> str:
     return f"{value % 2**count:0{count}b}"[::-1] if count else ""
 

@@ -5,11 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from itertools import pairwise
-from os.path import commonprefix
 from typing import ClassVar, NamedTuple, Protocol
 
 from . import zstd
-from .bits import differences, zigzag
+from .bits import differences, shared_length, zigzag
 from .workbench import named, note
 
 
@@ -34,7 +33,7 @@ class Fields(bytearray):
             self.extend(string)
 
     def names(self, name: str, names: Sequence[bytes]) -> None:
-        shares = named(name, [len(commonprefix(pair)) for pair in pairwise([b"", *names])])
+        shares = named(name, [shared_length(*pair) for pair in pairwise([b"", *names])])
         note("names.shared", any(shares))
         self.varints("share", shares)
         self.extend(b"".join(whole[share:] + b"\0" for whole, share in zip(names, shares, strict=True)))

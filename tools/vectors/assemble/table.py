@@ -1,7 +1,7 @@
 """A table segment's template, model and pages: spec/records.md and spec/columns.md."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
 from .bits import Bits, write_list
@@ -53,7 +53,7 @@ class Table:
     # For each page.
     records: Sequence[int]
     encoding: int = 0
-    shared_block: Block = Block()
+    shared_block: Block = field(default_factory=Block)
 
     def encode(self, pages: Sequence[bytes]) -> tuple[bytes, list[bytes]]:
         """The model and the payloads. They come from the columns alone, not from the expected `pages`."""

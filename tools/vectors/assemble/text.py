@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from os.path import commonprefix
 from typing import ClassVar
 
 from . import zstd
-from .bits import Bits, Code
+from .bits import Bits, Code, shared_length
 from .headers import write_cluster_map, write_codes
 from .workbench import named, note
 
@@ -45,7 +44,7 @@ class Block:
             return b"".join(value + b"\xff" for value in values)
         pieces, last = [], b""
         for value in values:
-            shared = len(commonprefix([last, value]))
+            shared = shared_length(last, value)
             keeps_all = last and shared == len(last) and (value == last or shared > 252)
             lead = 254 if keeps_all else min(shared, 252)
             rest = value[shared if keeps_all else lead :]

@@ -15,7 +15,7 @@ def match_block(distance: int, length: int) -> bytes:
     """No literals and one sequence, whose three codes are each given outright."""
     length_bits, distance_bits = (length - 3).bit_length() - 1, (distance + 3).bit_length() - 1
     # The distance's top bit doubles as the mark that ends the stream.
-    stream = (distance + 3) << length_bits | (length - 3) % 2**length_bits
+    stream: int = (distance + 3) << length_bits | (length - 3) % 2**length_bits
     codes = bytes([0, 1, 0b01010100, 0, distance_bits, 36 + length_bits])
     return codes + stream.to_bytes((stream.bit_length() + 7) // 8, "little")
 
@@ -52,10 +52,7 @@ def blocks(data: bytes) -> Iterator[tuple[int, int, bytes]]:
 
 
 def frame(data: bytes) -> bytes:
-    if len(data) < 256:
-        header = bytes([0x20, len(data)])
-    else:
-        header = b"\xa0" + len(data).to_bytes(4, "little")
+    header = bytes([0x20, len(data)]) if len(data) < 256 else b"\xa0" + len(data).to_bytes(4, "little")
     header = named("zstd header", header)
     parts = list(blocks(data))
     body = b"".join(

@@ -6,6 +6,7 @@ from . import (
     column_faults,
     container,
     container_faults,
+    examples,
     integers,
     layouts,
     record_faults,
@@ -18,7 +19,7 @@ from .base import Recipe
 
 
 def every_recipe() -> Iterator[Recipe]:
-    for module in (container, layouts, integers, text, records, spellings):
+    for module in (container, layouts, integers, text, records, spellings, examples):
         yield from module.recipes()
     for module in (container_faults, column_faults, text_faults, record_faults):
         yield from module.recipes()

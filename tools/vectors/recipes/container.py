@@ -48,7 +48,7 @@ def entries() -> Iterator[Recipe]:
     )
     yield Recipe(
         "hard-links",
-        "Two groups of hard links, a copy in no group, and a file whose group is right but whose content differs",
+        "Two groups of hard links, a copy in no group, and a file of one group with other content",
         archive(
             *(file(name, HELLO, group=7) for name in (b"a", b"c", b"folder/a")),
             *(file(name, HELLO, group=2**64 - 1) for name in (b"b", b"d")),
@@ -79,7 +79,7 @@ def extents() -> Iterator[Recipe]:
     mixed = [Extent(digits, 9, 1), Extent(letters, 9, 1), Extent(digits, 4, 3), Extent(letters, 0, 1)]
     yield Recipe(
         "extents",
-        "Extents that cross pages, overlap, go backwards and mix segments; holes at the start, middle and end",
+        "Extents that cross pages, overlap, go backwards and mix segments; holes in every position",
         archive(
             Entry(b"across", b"cdefghi", [Extent(letters, 2, 7)]),
             Entry(b"again", b"abab", [Extent(letters, 0, 2), Extent(letters, 0, 2)]),
@@ -108,7 +108,7 @@ def sections() -> Iterator[Recipe]:
     page = Index([a, b])
     yield Recipe(
         "optional-sections",
-        "Optional sections everywhere that they may lie; the last stands for a later version's page statistics",
+        "Optional sections wherever they may lie; the last stands for a later version's page statistics",
         [
             *(Section("a"), segments[0], Section("m", b"between segments"), segments[1]),
             *(Section("z", b"\xa7\x9c\xe1"), page, Section("q"), Root([page])),
@@ -121,8 +121,8 @@ def sections() -> Iterator[Recipe]:
         "appended",
         "Appended to: the second root keeps one index page, replaces the file b, and adds d",
         [
-            *(*segments[:2], old, replaced, Root([old, replaced]), Footer()),
-            *(*segments[2:], new, Root([old, new]), Footer()),
+            *(segments[0], segments[1], old, replaced, Root([old, replaced]), Footer()),
+            *(segments[2], segments[3], new, Root([old, new]), Footer()),
         ],
         claims=["later.appended-entries"],
     )

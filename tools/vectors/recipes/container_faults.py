@@ -273,6 +273,22 @@ def salvage() -> Iterator[Recipe]:
     yield replace(
         corrupt("salvage.bytes-cut-out", "A page has lost 6 bytes", whole, removed), salvaged=[a, c]
     )
+    newer = replace(b, name=b"a")
+    relisted: list[Part] = [
+        Listing([a]),
+        first,
+        Listing([newer]),
+        second,
+        Listing([Entry(b"a", kind=Kind.BEGUN)]),
+    ]
+    yield replace(
+        truncated("salvage.listed-again", "Cut off after a name is listed twice and then begun", relisted),
+        salvaged=[newer],
+    )
+    yield replace(
+        truncated("salvage.only-index", "Cut off after an index page, without lists", archive(a, b)[:-2]),
+        salvaged=[a, b],
+    )
     inner = stored(assemble([Listing([HELLO_FILE]), *archive(HELLO_FILE)]))
     nested = truncated(
         "salvage.nested",

@@ -154,7 +154,7 @@ def runs() -> Iterator[Recipe]:
             endless=dots([2, 50], [3], [1, 1], [7], [0, 9], last_run=2**30),
             too_long=dots([2, 3], [1], last_run=12),
             interleaved=table(
-                lines(*"0|5 1|22 0|5 1|20 0|9 1|21 0|5 1|5 0|5 0|5 1|20".split()),
+                lines("0|5", "1|22", "0|5", "1|20", "0|9", "1|21", "0|5", "1|5", "0|5", "0|5", "1|20"),
                 numbers(*sides),
                 numbers(
                     *(5, 22, 5, 20, 9, 21, 5, 5, 5, 5, 20),
@@ -196,7 +196,7 @@ def guesses() -> Iterator[Recipe]:
                 hidden(0, 1, 1, 0, 1),
             ),
             recall=table(
-                [lines(*"10|5 11|NA 10|6 12|-7 99|0 9|4 11|NA NA|4 10|6".split()), lines("10|5", "13|0")],
+                [b"10|5\n11|NA\n10|6\n12|-7\n99|0\n9|4\n11|NA\nNA|4\n10|6\n", b"10|5\n13|0\n"],
                 paged([10, 11, 10, 12, 99, 9, 11, NA, 10], [10, 13]),
                 paged(
                     [RECALL, RECALL, 6, RECALL, RECALL, 4, RECALL, RECALL, RECALL],

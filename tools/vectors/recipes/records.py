@@ -47,7 +47,7 @@ def kinds() -> Iterator[Recipe]:
     )
     yield Recipe(
         "kinds",
-        "Choices within choices, kinds without pieces or rows, and columns that are out of order or in no slot",
+        "Choices within choices, kinds without pieces or rows, and columns out of order or in no slot",
         files(
             objects=Segment(objects, pages),
             only_literals=Segment(Table([[b"again\n"]], [], [3]), [b"again\n" * 3]),

@@ -191,7 +191,7 @@ def binaries() -> Iterator[Recipe]:
     }
     yield Recipe(
         "binary",
-        "Integers and floats of each width and order, cut to their width; floats widened from subnormals to NaNs",
+        "Integers and floats of each width and order, cut to their width; widened subnormals and NaNs",
         files(
             integer_1=binary(Binary(1), {0: "00", -1: "ff", 255: "ff", 0x141: "41"}),
             integer_2=binary(Binary(2), {-2: "fffe", 0x12345: "2345"}),
@@ -209,7 +209,7 @@ def binaries() -> Iterator[Recipe]:
     ties = {2**24 + 1: "4b800000", 2**24 + 3: "4b800002", 2**25 - 1: "4c000000", GREATEST: "5f000000"}
     yield Recipe(
         "binary-decimals",
-        "Floats given as decimals: ties, carries, a case that rounding twice gets wrong, and the largest scale",
+        "Floats given as decimals: ties, carries, a trap for rounding twice, and the largest scale",
         files(
             single=binary(Binary(4, decimal, scale=1), {3: "3e99999a", 0: "00000000", -15: "bfc00000"}),
             ties=binary(Binary(4, decimal), ties),

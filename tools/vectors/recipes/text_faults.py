@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from ..assemble.bits import Code
 from ..assemble.entries import Entry, Extent, Segment
 from ..assemble.integers import Integers
-from ..assemble.table import Column
-from ..assemble.text import Block, Coding, Form, TextModel
+from ..assemble.spellings import TEXT
+from ..assemble.table import Choice, Column, Slot, Table
+from ..assemble.text import Block, Coding, Form, TextModel, Texts
 from .base import (
     Recipe,
     corrupt,
+    hidden,
     one_more,
     over_limit,
     table,
@@ -62,6 +64,17 @@ def models() -> Iterator[Recipe]:
     )
 
 
+def weights() -> Iterator[Recipe]:
+    # 2,312 symbols, 1 in its code, and 32,767 for the learned strings' bytes.
+    model = TextModel([b"x" * 255] * 2056, block=Block(Form.FIXED, Coding.ZSTD))
+    heavy = Column(Texts([[b""]], [Block(Form.FIXED)], model), TEXT)
+    yield over_limit(
+        "text.weight",
+        "240 text columns that weigh 35,080 each",
+        Segment(Table([[b"a"]], [heavy] * 240, [1]), [b"a"]),
+    )
+
+
 def blocks() -> Iterator[Recipe]:
     def column(form: Form = Form.TERMINATED, coding: Coding = Coding.STORED) -> Segment:
         return text_column([b"ab", b"ac"], blocks=[Block(form, coding)])
@@ -97,6 +110,13 @@ def blocks() -> Iterator[Recipe]:
         column(),
         {"column text length": 29},
     )
+    no_rows = Column(Texts([[]], [Block(Form.FIXED)]), TEXT, kind=2)
+    yield corrupt(
+        "block.fixed-no-values",
+        "A text of 1 byte for no values",
+        Segment(Table([[Choice(0, 1, 2)], [b"a"], [Slot(1)]], [hidden(0), no_rows], [1]), [b"a"]),
+        {"column text": b"x"},
+    )
     for rule, description, form, text in (
         ("fixed-uneven", "3 bytes for 2 values of one length", Form.FIXED, b"abc"),
         ("too-few", "1 value of 2", Form.TERMINATED, b"a\xff"),
@@ -130,4 +150,5 @@ def blocks() -> Iterator[Recipe]:
 
 def recipes() -> Iterator[Recipe]:
     yield from models()
+    yield from weights()
     yield from blocks()
