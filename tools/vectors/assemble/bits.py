@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 
-from .workbench import named, note, note_bit_string
+from .workbench import named, note
 
 LEAST = -(2**63)
 GREATEST = 2**63 - 1
@@ -81,7 +81,6 @@ class Bits:
 
     def finish(self, name: str) -> bytes:
         self.raw(b"")
-        note_bit_string(name, self.fields)
         return named(name, to_bytes("".join(self.fields)))
 
 

@@ -16,8 +16,6 @@ class Workbench:
     overrides: Overrides = field(default_factory=dict)
     overridden: set[str] = field(default_factory=set)
     features: set[str] = field(default_factory=set)
-    # Each finished bit string's name and fields, for checking the specification's examples.
-    bit_strings: list[tuple[str, list[str]]] = field(default_factory=list)
 
 
 _benches = [Workbench()]
@@ -38,10 +36,6 @@ def workbench(overrides: Overrides) -> Iterator[Workbench]:
 def note(feature: str, is_used: object = True) -> None:
     if is_used:
         _benches[-1].features.add(feature)
-
-
-def note_bit_string(name: str, fields: list[str]) -> None:
-    _benches[-1].bit_strings.append((name, fields))
 
 
 def named(name: str, value: T) -> T:

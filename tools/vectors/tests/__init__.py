@@ -1,0 +1,1 @@
+"""Tests of the readers against the vectors, and of the vectors against the specification."""
