@@ -92,7 +92,8 @@ class Assembler:
         elif isinstance(part, Footer):
             self.section("F", named("root offset", self.root_offset).to_bytes(8, "little"))
         else:
-            note("optional.before-footer" if isinstance(following, Footer) else "optional.elsewhere")
+            where = "before-footer" if isinstance(following, Footer) else "elsewhere"
+            note(f"optional.{where}", part.letter.islower())
             self.section(part.letter, part.payload)
 
     def root(self, root: Root) -> bytes:

@@ -150,6 +150,20 @@ def sections() -> Iterator[Recipe]:
         {"total size": 2**64 - 1},
         claims=["archive.unused-segment", "root.wrong-total"],
     )
+    stale = Listing([Entry(b"gone", extents=[Extent(HELLO, 0, 99)])])
+    yield Recipe(
+        "stale-sections",
+        "A list for salvage whose extent passes its segment, and junk in sections that nothing refers to",
+        [*(Section(letter, b"junk") for letter in "HPIR"), stale, *archive(HELLO_FILE)],
+        claims=["archive.stale-sections"],
+    )
+    linked = [Index([file(name, HELLO, group=1)]) for name in (b"a", b"b")]
+    yield Recipe(
+        "links-across-pages",
+        "Two hard links on different index pages",
+        [HELLO, *linked, Root(linked), Footer()],
+        claims=["entry.links-across-pages"],
+    )
     link = Entry(b"link", kind=Kind.LINK, mode=0o777, target=b"hello")
     for length in (2, 10):
         yield Recipe(
