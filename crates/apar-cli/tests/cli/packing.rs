@@ -123,6 +123,8 @@ fn threads_and_the_kind_of_output_do_not_change_the_archive() {
         sandbox.write(format!("data/{seed}.csv"), table(seed % 7, 20 * (seed * seed) as usize));
     }
     sandbox.write("data/noise", noise(1, 17 << 20));
+    // A folder and a copy need no segment, and are found while the noise may or may not be written.
+    sandbox.write("data/other/noise", noise(1, 17 << 20));
     sandbox.apar(0, "pack data --threads 1");
     assert!(sandbox.apar(0, "pack data --threads 5 -o -").stdout == sandbox.read("data.apar"));
 }

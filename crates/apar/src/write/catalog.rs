@@ -1,4 +1,4 @@
-//! What has been added so far, which of it is wholly written, and the lists and index that say so.
+//! What has been added so far, which of it is wholly submitted, and the lists and index that say so.
 
 use std::collections::{HashMap, HashSet};
 use std::io::Write;
@@ -33,10 +33,18 @@ pub(super) struct Record {
     pub(super) item: Item,
 }
 
-/// A content that is not wholly written.
+/// What the lists beside a segment say. It is fixed when the segment is submitted, as the moment at which
+/// that is written depends on the threads.
+#[derive(Default)]
+pub(super) struct Announcement {
+    records: Vec<usize>,
+    begun: Option<Arc<[u8]>>,
+}
+
+/// A content that is not wholly submitted.
 #[derive(Default)]
 struct Pending {
-    /// Its extents that are not written, and one more while it is still being read.
+    /// Its extents that are not submitted, and one more while it is still being read.
     awaited: usize,
     records: Vec<usize>,
     /// Its name, until a list has said that it is begun.
@@ -50,7 +58,7 @@ pub(super) struct Catalog {
     records: Vec<Record>,
     contents: Vec<Content>,
     pending: HashMap<ContentId, Pending>,
-    /// The records whose content is written, and which no list holds yet.
+    /// The records whose content is submitted, and which no announcement holds yet.
     unlisted: Vec<usize>,
     link_groups: u64,
 }
@@ -160,10 +168,11 @@ impl Catalog {
     }
 
     /// Writes a list of the newest unlisted records, if there is anything to say.
-    fn write_list(&mut self, begun: Option<Arc<[u8]>>, out: &mut SectionWriter<impl Write>) -> Result<()> {
-        let newest = self.unlisted.iter().rev().map(|&record| &self.records[record]);
+    fn write_list(&self, news: &mut Announcement, out: &mut SectionWriter<impl Write>) -> Result<()> {
+        let begun = news.begun.take();
+        let newest = news.records.iter().rev().map(|&record| &self.records[record]);
         let mut entries = self.list_of(newest, MAX_ENTRIES - usize::from(begun.is_some()));
-        self.unlisted.truncate(self.unlisted.len() - entries.len());
+        news.records.truncate(news.records.len() - entries.len());
         // A file that failed halfway gives up its name, which may then have gone to another.
         if let Some(name) = begun.filter(|name| entries.iter().all(|entry| entry.name != *name)) {
             entries.push(Entry { name, attributes: Attributes::default(), link_group: 0, body: Body::Begun });
@@ -175,10 +184,18 @@ impl Catalog {
         Ok(())
     }
 
+    /// Notes that a segment with these contents has been submitted.
+    pub(super) fn submit(&mut self, mut contents: impl Iterator<Item = ContentId> + Clone) -> Announcement {
+        contents.clone().for_each(|content| self.settle(content));
+        let begun = contents.next().and_then(|content| self.pending.get_mut(&content)?.unannounced.take());
+        Announcement { records: std::mem::take(&mut self.unlisted), begun }
+    }
+
     /// Lists the files that end in the segment to be written next. As their names come before their pages,
     /// an archive that is cut off inside the segment still has them.
     pub(super) fn announce_segment(
         &mut self,
+        news: &mut Announcement,
         head_len: usize,
         extents: &[(ContentId, usize, Extent)],
         out: &mut SectionWriter<impl Write>,
@@ -190,25 +207,28 @@ impl Catalog {
             }
         };
         set_extents(&mut self.contents, place);
-        extents.iter().for_each(|&(content, ..)| self.settle(content));
-        let begun =
-            extents.first().and_then(|(content, ..)| self.pending.get_mut(content)?.unannounced.take());
-        self.write_list(begun, out)?;
+        self.write_list(news, out)?;
         place.offset = out.offset;
         set_extents(&mut self.contents, place);
         Ok(())
     }
 
-    pub(super) fn write_unlisted(&mut self, out: &mut SectionWriter<impl Write>) -> Result<()> {
-        while !self.unlisted.is_empty() {
-            self.write_list(None, out)?;
+    /// Lists whatever did not fit before its segment.
+    pub(super) fn write_rest(
+        &self,
+        mut news: Announcement,
+        out: &mut SectionWriter<impl Write>,
+    ) -> Result<()> {
+        while !news.records.is_empty() {
+            self.write_list(&mut news, out)?;
         }
         Ok(())
     }
 
     /// Ends the archive. Every content must be written by now.
     pub(super) fn write_index(&mut self, out: &mut SectionWriter<impl Write>) -> Result<()> {
-        self.write_unlisted(out)?;
+        let records = std::mem::take(&mut self.unlisted);
+        self.write_rest(Announcement { records, begun: None }, out)?;
         self.records.sort_by(|a, b| a.name.cmp(&b.name));
         let mut root = Root { is_whole_folder: self.is_whole_folder, ..Root::default() };
         let mut rest = self.records.as_slice();

@@ -1,11 +1,11 @@
 //! Coding stretches side by side within a memory budget, and writing their segments in order.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::io::{self, BufWriter, Write};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
 
-use super::catalog::{Catalog, Record};
+use super::catalog::{Announcement, Catalog, Record};
 use super::codec::{self, Coded};
 use super::guarded;
 use super::stretch::{LONGEST_PLAIN, Stretch};
@@ -77,6 +77,8 @@ pub(super) struct Pipeline<W: Write> {
     written: u64,
     /// Coded, and waiting for an earlier one.
     early: BTreeMap<u64, Done>,
+    /// Those of the segments that are submitted and not written, in order.
+    announcements: VecDeque<Announcement>,
     memory: usize,
     spare_buffers: Vec<Vec<u8>>,
     /// After a failure to write, the archive cannot be continued.
@@ -96,6 +98,7 @@ impl<W: Write> Pipeline<W> {
             submitted: 0,
             written: 0,
             early: BTreeMap::new(),
+            announcements: VecDeque::new(),
             memory: 0,
             spare_buffers: Vec::new(),
             is_broken: false,
@@ -142,6 +145,7 @@ impl<W: Write> Pipeline<W> {
         while self.written < self.submitted && self.memory + memory > MEMORY_PER_THREAD * threads {
             self.accept(self.receive(&self.outcomes.1)?)?;
         }
+        self.announcements.push_back(self.catalog.submit(stretch.parts.iter().map(|part| part.content)));
         let (number, sender) = (self.submitted, self.outcomes.0.clone());
         self.pool.spawn(move || drop(sender.send((number, memory, guarded(|| Done::new(stretch, level))))));
         self.submitted += 1;
@@ -196,12 +200,13 @@ impl<W: Write> Pipeline<W> {
             extents.push((part.content, part.extent, Extent { segment: None, offset, len, first_row, rows }));
             first_row = end_row;
         }
-        self.catalog.announce_segment(head.len(), &extents, &mut self.out)?;
+        let mut news = self.announcements.pop_front().unwrap_or_default();
+        self.catalog.announce_segment(&mut news, head.len(), &extents, &mut self.out)?;
         self.out.write(section::HEAD, head)?;
         for (&frame, payload) in frames.iter().zip(done.payloads()) {
             self.out.write_framed(frame, payload)?;
         }
-        self.catalog.write_unlisted(&mut self.out)
+        self.catalog.write_rest(news, &mut self.out)
     }
 
     pub(super) fn finish(mut self) -> Result<Summary> {
