@@ -1,0 +1,83 @@
+"""The header, the footer and the framing of sections (container.md, "Header" and "Sections")."""
+
+import os
+import zlib
+from collections.abc import Iterator
+from typing import BinaryIO, NamedTuple
+
+from .errors import Truncated, Unsupported, at_most, require
+
+MAGIC = b"\x89APAR\r\n\x1a"
+MARKER = b"\xa7\x9c\xe1"
+HEADER_SIZE = 16
+FOOTER_SIZE = 20
+FRAMING_SIZE = 12  # marker, type, length and checksum
+
+
+class Place(NamedTuple):
+    offset: int
+    length: int
+
+    @property
+    def end(self) -> int:
+        return self.offset + FRAMING_SIZE + self.length
+
+
+class Sections:
+    def __init__(self, file: BinaryIO) -> None:
+        self.file = file
+        self.size = file.seek(0, os.SEEK_END)
+        self._check_header()
+
+    def root(self) -> bytes:
+        footer = Place(self.size - FOOTER_SIZE, 8)
+        if footer.offset < HEADER_SIZE or self._read(footer.offset, 8) != MARKER + b"F\x08\0\0\0":
+            raise Truncated("the archive has no footer")
+        root = self._place_at(int.from_bytes(self.payload(footer, b"F"), "little"))
+        payload = self.payload(root, b"R")
+        require(root.end <= footer.offset, "the root overlaps the footer")
+        return payload
+
+    def payload(self, place: Place, expected_type: bytes) -> bytes:
+        section_type, payload = self._section(place)
+        require(section_type == expected_type, f"the section at {place.offset} has the wrong type")
+        return payload
+
+    def walk(self) -> Iterator[tuple[bytes, bytes]]:
+        """Yields the type and payload of every section."""
+        offset = HEADER_SIZE
+        while offset < self.size:
+            place = self._place_at(offset)
+            section_type, payload = self._section(place)
+            if section_type not in b"FRILHP" and not section_type.islower():
+                raise Unsupported(f"section type 0x{section_type.hex()} at {offset}")
+            yield section_type, payload
+            offset = place.end
+
+    def _check_header(self) -> None:
+        require(MAGIC.startswith(self._read(0, min(self.size, 8))), "this is not an apar archive")
+        header = self._read(0, HEADER_SIZE)
+        require(zlib.crc32(header[:12]) == int.from_bytes(header[12:], "little"), "the header fails its CRC")
+        version = int.from_bytes(header[8:12], "little")
+        if version != 1:
+            raise Unsupported(f"version {version}")
+
+    def _place_at(self, offset: int) -> Place:
+        start = self._read(offset, 8)
+        require(start.startswith(MARKER), f"no section starts at {offset}")
+        return Place(offset, int.from_bytes(start[4:], "little"))
+
+    def _section(self, place: Place) -> tuple[bytes, bytes]:
+        at_most(place.length, 1 << 27, "a section's length")
+        section = self._read(place.offset, FRAMING_SIZE + place.length)
+        require(self._place_at(place.offset) == place, f"the section at {place.offset} has the wrong length")
+        checksum = (zlib.crc32(section[:-4]) + place.offset) % (1 << 32)
+        stated = int.from_bytes(section[-4:], "little")
+        require(checksum == stated, f"the section at {place.offset} fails its checksum")
+        return section[3:4], section[8:-4]
+
+    def _read(self, offset: int, count: int) -> bytes:
+        if offset + count > self.size:
+            raise Truncated(f"{count} bytes at {offset} reach past the end of the archive")
+        self.file.seek(offset)
+        return self.file.read(count)

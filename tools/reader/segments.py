@@ -1,0 +1,72 @@
+"""Segments: their heads, their codecs, and ranges of what they decode to (container.md, "Segments")."""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+
+from .entries import MAX_SEGMENT
+from .errors import Unsupported, at_most, require
+from .fields import Fields, decode_zstd
+from .sections import Place, Sections
+from .table import Table
+from .text import TextModel
+
+STORED, ZSTD, TEXT, TABLE = range(4)
+
+# Takes a page's payload and its decoded length.
+PageDecoder = Callable[[bytes, int], bytes]
+
+
+class Segment:
+    def __init__(self, sections: Sections, head: Place) -> None:
+        self.sections = sections
+        fields = Fields(sections.payload(head, b"H"))
+        codec = fields.varint()
+        page_count = at_most(fields.varint(), 1 << 16, "the number of pages in a segment")
+        require(page_count, "a segment has no pages")
+        self.places: list[Place] = []
+        self.bounds = [0]  # page i decodes to the bytes from bounds[i] to bounds[i + 1]
+        place = head
+        for _ in range(page_count):
+            payload_length, length, rows = fields.varints(3)
+            require(length and rows <= length, "a page is empty or has more rows than bytes")
+            if codec == TEXT:
+                at_most(length, 1 << 16, "a text page's decoded length")
+            place = Place(place.end, payload_length)
+            self.places.append(place)
+            self.bounds.append(at_most(self.bounds[-1] + length, MAX_SEGMENT, "a segment's decoded length"))
+        self.decode = _page_decoder(codec, fields.rest())
+        self.pages: dict[int, bytes] = {}
+
+    def read(self, start: int, end: int) -> Iterator[bytes]:
+        require(end <= self.bounds[-1], "an extent reaches past its segment")
+        while start < end:
+            index = bisect_right(self.bounds, start) - 1
+            chunk = self._page(index)[start - self.bounds[index] : end - self.bounds[index]]
+            yield chunk
+            start += len(chunk)
+
+    def _page(self, index: int) -> bytes:
+        if index not in self.pages:
+            length = self.bounds[index + 1] - self.bounds[index]
+            page = self.decode(self.sections.payload(self.places[index], b"P"), length)
+            require(len(page) == length, "a page does not decode to its stated length")
+            self.pages[index] = page
+        return self.pages[index]
+
+
+@lru_cache(maxsize=4)
+def open_segment(sections: Sections, head: Place) -> Segment:
+    """Files share pages, so the last few segments are kept with all that was decoded of them."""
+    return Segment(sections, head)
+
+
+def _page_decoder(codec: int, model: bytes) -> PageDecoder:
+    if codec == TEXT:
+        return TextModel(model).decode
+    if codec == TABLE:
+        return Table(model).decode
+    if codec not in (STORED, ZSTD):
+        raise Unsupported(f"codec {codec}")
+    require(not model, "a stored or zstd segment has a model")
+    return decode_zstd if codec == ZSTD else lambda payload, _length: payload
