@@ -43,6 +43,9 @@ def main() -> int:
         where = f": {printable(os.fsencode(error.filename))}" if error.filename else ""
         print(f"error: {error.strerror or error}{where}", file=sys.stderr)
         return 1
+    except MemoryError:
+        print("error: out of memory", file=sys.stderr)
+        return 1
     return 0
 
 

@@ -33,10 +33,8 @@ class Sections:
         footer = Place(self.size - FOOTER_SIZE, 8)
         if footer.offset < HEADER_SIZE or self._read(footer.offset, 8) != MARKER + b"F\x08\0\0\0":
             raise Truncated("the archive has no footer")
-        root = self._place_at(int.from_bytes(self.payload(footer, b"F"), "little"))
-        payload = self.payload(root, b"R")
-        require(root.end <= footer.offset, "the root overlaps the footer")
-        return payload
+        offset = int.from_bytes(self.payload(footer, b"F"), "little")
+        return self.payload(self._place_at(offset, must_end_by=footer.offset), b"R")
 
     def payload(self, place: Place, expected_type: bytes) -> bytes:
         section_type, payload = self._section(place)
@@ -47,11 +45,8 @@ class Sections:
         """Yields the type and payload of every section."""
         offset = HEADER_SIZE
         while offset < self.size:
-            place = self._place_at(offset)
-            section_type, payload = self._section(place)
-            if section_type not in b"FRILHP" and not section_type.islower():
-                raise Unsupported(f"section type 0x{section_type.hex()} at {offset}")
-            yield section_type, payload
+            place = self._place_at(offset, must_end_by=self.size)
+            yield self._section(place)
             offset = place.end
 
     def _check_header(self) -> None:
@@ -62,19 +57,27 @@ class Sections:
         if version != 1:
             raise Unsupported(f"version {version}")
 
-    def _place_at(self, offset: int) -> Place:
+    def _place_at(self, offset: int, must_end_by: int) -> Place:
+        """For sections whose length only they state. The footer is there, so nothing is truncated."""
+        require(offset + FRAMING_SIZE <= must_end_by, f"no section fits at {offset}")
         start = self._read(offset, 8)
-        require(start.startswith(MARKER), f"no section starts at {offset}")
-        return Place(offset, int.from_bytes(start[4:], "little"))
+        place = Place(offset, int.from_bytes(start[4:], "little"))
+        require(start.startswith(MARKER) and place.end <= must_end_by, f"no section fits at {offset}")
+        return place
 
     def _section(self, place: Place) -> tuple[bytes, bytes]:
         at_most(place.length, 1 << 27, "a section's length")
         section = self._read(place.offset, FRAMING_SIZE + place.length)
-        require(self._place_at(place.offset) == place, f"the section at {place.offset} has the wrong length")
+        require(section.startswith(MARKER), f"no section starts at {place.offset}")
+        length = int.from_bytes(section[4:8], "little")
+        require(length == place.length, f"the section at {place.offset} has the wrong length")
         checksum = (zlib.crc32(section[:-4]) + place.offset) % (1 << 32)
         stated = int.from_bytes(section[-4:], "little")
         require(checksum == stated, f"the section at {place.offset} fails its checksum")
-        return section[3:4], section[8:-4]
+        section_type = section[3:4]
+        if section_type not in b"FRILHP" and not section_type.islower():
+            raise Unsupported(f"section type 0x{section_type.hex()} at {place.offset}")
+        return section_type, section[8:-4]
 
     def _read(self, offset: int, count: int) -> bytes:
         if offset + count > self.size:
