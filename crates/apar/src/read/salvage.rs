@@ -36,7 +36,10 @@ pub(super) fn salvage(mut archive: Archive) -> Result<Reader> {
         (Err(error @ Error::Unsupported { .. }), _) => return Err(error),
         (Err(error), _) => {
             let entries = gather(&archive, &lists, &mut damage);
-            damage.push(format!("{error}; without a sound index, entries may be lost that cannot be named"));
+            damage.insert(
+                0,
+                format!("{error}; without a sound index, entries may be lost that cannot be named"),
+            );
             Index::recovered(entries)
         }
     };

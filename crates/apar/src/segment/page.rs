@@ -128,9 +128,8 @@ impl TableModel {
                         .collect();
                     decoder.decode(&mut streams, room)?;
                     for (page, strings) in decoded.iter_mut().zip(buffers) {
-                        let room = page.text_room.checked_sub(strings.bytes.len());
-                        page.text_room =
-                            room.ok_or_else(|| Error::corrupt("a page holds more text than it spells"))?;
+                        page.text_room -=
+                            within_limit("the text in a page", strings.bytes.len() as u64, page.text_room)?;
                         page.columns[column] = Values::Text(strings);
                     }
                 }
