@@ -59,11 +59,9 @@ def read_codes(bits: Bits, count: int, alphabet: int) -> list[Code]:
     total = at_most(sum(sizes), 1 << 20, "the number of symbols in a model's codes")
     lowest_symbols = bits.unsigned_list(count)
     skips = iter(bits.unsigned_list(total - count))
-    by_symbol = bits.flag()
     differences = iter(bits.unsigned_list(total - sizes.count(1)))
 
     codes = []
-    latest_lengths: dict[int, int] = {}
     length = 0
     for size, lowest in zip(sizes, lowest_symbols, strict=True):
         symbols = list(accumulate((skip + 1 for skip in islice(skips, size - 1)), initial=lowest))
@@ -73,8 +71,8 @@ def read_codes(bits: Bits, count: int, alphabet: int) -> list[Code]:
             continue
         lengths = {}
         for symbol in symbols:
-            reference = latest_lengths.get(symbol, length) if by_symbol else length
-            lengths[symbol] = latest_lengths[symbol] = length = reference + unzigzag(next(differences))
+            length += unzigzag(next(differences))
+            lengths[symbol] = length
         codes.append(Code(lengths))
     return codes
 

@@ -107,7 +107,7 @@ fn read_token_code(reader: &mut BitReader) -> Result<Code> {
 }
 
 /// The size of [`write_list`]'s output.
-pub(crate) fn list_bits(values: &[u64]) -> u64 {
+fn list_bits(values: &[u64]) -> u64 {
     if values.is_empty() { 0 } else { choose(values).1 }
 }
 

@@ -55,7 +55,7 @@ impl NumberModel {
         write_cells(&mut writer, &self.cells);
         write_terms(&mut writer, &self.terms, own);
         self.map.write(&mut writer);
-        write_cluster_codes(&mut writer, &self.codes, self.cells.len());
+        write_cluster_codes(&mut writer, &self.codes);
         writer.finish()
     }
 
@@ -98,13 +98,13 @@ impl NumberModel {
 }
 
 /// Writes each cluster's dominant cell if it has runs, every main code, then the codes after runs.
-fn write_cluster_codes(writer: &mut BitWriter, clusters: &[ClusterCode], cells: usize) {
+fn write_cluster_codes(writer: &mut BitWriter, clusters: &[ClusterCode]) {
     let dominant =
         |cluster: &ClusterCode| cluster.runs.as_ref().map_or(0, |runs| u64::from(runs.dominant) + 1);
     write_list(writer, &clusters.iter().map(dominant).collect::<Vec<_>>());
     let after_runs = clusters.iter().flat_map(|cluster| &cluster.runs).map(|runs| &runs.after_run);
     let codes: Vec<Code> = clusters.iter().map(|cluster| &cluster.code).chain(after_runs).cloned().collect();
-    write_codes(writer, &codes, cells + RUN_CLASSES);
+    write_codes(writer, &codes);
 }
 
 fn read_cluster_codes(reader: &mut BitReader, clusters: usize, cells: usize) -> Result<Vec<ClusterCode>> {

@@ -29,7 +29,7 @@ impl Header {
         }
         writer.count(symbols - BYTE_SYMBOLS - self.strings.len());
         self.map.write(&mut writer);
-        write_codes(&mut writer, &self.codes, symbols);
+        write_codes(&mut writer, &self.codes);
         writer.finish()
     }
 
