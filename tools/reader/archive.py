@@ -7,7 +7,7 @@ from typing import BinaryIO
 from .entries import Content, Entry, read_entry_list
 from .errors import Unsupported, at_most, require
 from .fields import packed_fields
-from .sections import Place, Sections
+from .sections import Sections, stated_place
 from .segments import open_segment
 
 CRC_POLYNOMIAL = 0xEDB88320
@@ -23,7 +23,7 @@ class Archive:
         root.varint()
         count = at_most(root.varint(), 1 << 19, "the number of index pages")
         self.first_names = root.names(count)
-        self.index_pages = [Place(root.varint(), root.varint()) for _ in range(count)]
+        self.index_pages = [stated_place(root.varint(), root.varint()) for _ in range(count)]
         root.end()
 
     def entries(self) -> Iterator[Entry]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from .bits import wrap
 from .errors import Unsupported, at_most, require
 from .fields import MAX_NAME, Fields, packed_fields
-from .sections import Place
+from .sections import Place, stated_place
 
 MAX_SEGMENT = 1 << 26
 
@@ -105,7 +105,7 @@ def _read_heads(fields: Fields, in_index: bool) -> list[Place]:
     for _ in range(at_most(fields.varint(), 1 << 19, "the number of segments in a list")):
         offset += fields.varint()
         require(offset or not in_index, "an index page has a head at offset 0")
-        heads.append(Place(offset, fields.varint()))
+        heads.append(stated_place(offset, fields.varint()))
     return heads
 
 

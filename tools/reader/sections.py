@@ -12,6 +12,7 @@ MARKER = b"\xa7\x9c\xe1"
 HEADER_SIZE = 16
 FOOTER_SIZE = 20
 FRAMING_SIZE = 12  # marker, type, length and checksum
+LONGEST_PAYLOAD = 1 << 27
 
 
 class Place(NamedTuple):
@@ -21,6 +22,13 @@ class Place(NamedTuple):
     @property
     def end(self) -> int:
         return self.offset + FRAMING_SIZE + self.length
+
+
+def stated_place(offset: int, length: int) -> Place:
+    """A place that the archive gives is checked even if it is never followed."""
+    at_most(length, LONGEST_PAYLOAD, "a section's length")
+    require(offset < 1 << 63, f"the offset {offset} is beyond any archive")
+    return Place(offset, length)
 
 
 class Sections:
@@ -66,7 +74,7 @@ class Sections:
         return place
 
     def _section(self, place: Place) -> tuple[bytes, bytes]:
-        at_most(place.length, 1 << 27, "a section's length")
+        at_most(place.length, LONGEST_PAYLOAD, "a section's length")
         section = self._read(place.offset, FRAMING_SIZE + place.length)
         require(section.startswith(MARKER), f"no section starts at {place.offset}")
         length = int.from_bytes(section[4:8], "little")

@@ -7,7 +7,7 @@ from functools import lru_cache
 from .entries import MAX_SEGMENT
 from .errors import Unsupported, at_most, require
 from .fields import Fields, decode_zstd
-from .sections import Place, Sections
+from .sections import Place, Sections, stated_place
 from .table import Table
 from .text import TextModel
 
@@ -32,7 +32,7 @@ class Segment:
             require(length and rows <= length, "a page is empty or has more rows than bytes")
             if codec == TEXT:
                 at_most(length, 1 << 16, "a text page's decoded length")
-            place = Place(place.end, payload_length)
+            place = stated_place(place.end, payload_length)
             self.places.append(place)
             self.bounds.append(at_most(self.bounds[-1] + length, MAX_SEGMENT, "a segment's decoded length"))
         self.decode = _page_decoder(codec, fields.rest())

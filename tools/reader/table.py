@@ -47,7 +47,7 @@ class Table:
                     self.text_models.get(index), streams[index], count, 2 * length
                 )
                 text_size += sum(map(len, texts[index]))
-                require(text_size <= 2 * length, "a page's text columns hold more than twice its length")
+                at_most(text_size, 2 * length, "the size of a page's text columns")
             if index in self.choices:
                 rows.update(_rows_of_arms(self.choices[index], integers[index]))
         return spell_page(self.template, rows, integers, texts, length)
