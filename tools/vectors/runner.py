@@ -24,6 +24,12 @@ CRASH_WORDS = re.compile(r"panicked at|Traceback \(most recent call last\)")
 WITH_MEMORY_CAP = ["sh", "-c", 'ulimit -v "$0" 2>/dev/null; exec "$@"']
 
 
+def filled(template: str, **blanks: object) -> list[str]:
+    """Splits first, so that a blank stays one argument whatever it holds."""
+    words = shlex.split(template)
+    return [BLANK.sub(lambda blank: str(blanks.get(blank[1], blank[0])), word) for word in words]
+
+
 def as_line(row: bytes) -> bytes:
     """A command may end a row that has no line end of its own, such as a JSON object."""
     return row if not row or row.endswith((b"\n", b"\r")) else row + b"\n"
@@ -86,7 +92,8 @@ class Reader:
         """Asks for each row alone, and for the one past the last."""
         name = os.fsdecode(unquote_to_bytes(entry.name))
         for number, row in enumerate([*map(unquote_to_bytes, entry.rows or []), b""]):
-            outcome = self.run(self.rows or "", archive=archive, entry=name, start=number, end=number + 1)
+            command = filled(self.rows or "", archive=archive, entry=name, start=number, end=number + 1)
+            outcome = self.run(command)
             if outcome.breakdown or (row and outcome.status != 0):
                 yield f"{outcome.breakdown or f'refused row {number}'}: {outcome.last_words()}"
             elif outcome.output not in (row, as_line(row)):
@@ -98,7 +105,7 @@ class Reader:
             archive, destination = Path(scratch, "archive.apar"), Path(scratch, "restored")
             shutil.copyfile(vector.path(folder), archive)
             destination.mkdir()
-            outcome = self.run(template, archive=archive, dir=destination)
+            outcome = self.run(filled(template, archive=archive, dir=destination))
             for name in sorted(set(os.listdir(scratch)) - {archive.name, destination.name}):
                 yield f"wrote {name} outside its destination"
             yield from self.judge(verb, vector, outcome, destination)
@@ -120,11 +127,7 @@ class Reader:
         elif verb == "extract":
             yield from tree.differences(destination, vector.entries or [], self.ignored)
 
-    def run(self, template: str, **blanks: object) -> Outcome:
-        command = [
-            BLANK.sub(lambda blank: str(blanks.get(blank[1], blank[0])), word)
-            for word in shlex.split(template)
-        ]
+    def run(self, command: list[str]) -> Outcome:
         capped = [*WITH_MEMORY_CAP, str(self.megabytes * 1024), *command] if self.megabytes else command
         with subprocess.Popen(
             capped,
