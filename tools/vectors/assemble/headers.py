@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from .bits import LEAST, Bits, Code, write_list, zigzag
+from .bits import LEAST, Bits, Code, differences, write_list, zigzag
 from .workbench import named, note
 
 LEAST_NUMBER = LEAST + 2**32
@@ -48,21 +48,14 @@ def write_ascending(out: Bits, name: str, values: Sequence[int]) -> None:
         write_starts(out, name, [Cell(value) for value in values])
 
 
-def write_codes(out: Bits, codes: Sequence[Code], by_symbol: bool = False) -> None:
+def write_codes(out: Bits, codes: Sequence[Code]) -> None:
     symbols = [list(code.lengths) for code in codes]
     write_list(out, "code sizes", [len(used) - 1 for used in symbols])
     write_list(out, "lowest symbols", [used[0] for used in symbols])
     write_list(out, "skipped symbols", [b - a - 1 for used in symbols for a, b in pairwise(used)])
-    out.flag(by_symbol)
-    items, last_length = [], 0
-    latest: dict[int, int] = {}
-    for code in codes:
-        for symbol, length in code.lengths.items() if len(code.lengths) > 1 else ():
-            reference = latest.get(symbol, last_length) if by_symbol else last_length
-            note("lengths.by-neighbour" if reference == last_length else "lengths.by-symbol")
-            items.append(zigzag(length - reference))
-            latest[symbol] = last_length = length
-    write_list(out, "code lengths", items)
+    lengths = [length for code in codes if len(code.lengths) > 1 for length in code.lengths.values()]
+    note("lengths.across-codes", sum(len(used) > 1 for used in symbols) > 1)
+    write_list(out, "code lengths", [zigzag(step) for step in differences(lengths)])
 
 
 def write_cluster_map(out: Bits, clusters: Sequence[int]) -> None:

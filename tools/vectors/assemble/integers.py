@@ -122,7 +122,6 @@ class Integers:
     last_run: int | None = None
     # By default, fitted to the streams.
     codes: Sequence[Code] | None = None
-    by_symbol: bool = False
 
     def steps(self, row_cells: Sequence[int], row_clusters: Sequence[int], cell_count: int) -> list[Step]:
         """Starts a run wherever one can start, and makes it as long as it can be."""
@@ -210,5 +209,5 @@ class Integers:
         write_cluster_map(out, self.cluster_map)
         dominants = [self.dominant.get(cluster, -1) + 1 for cluster in range(max(self.cluster_map) + 1)]
         write_list(out, "dominant cells", dominants)
-        write_codes(out, codes, self.by_symbol)
+        write_codes(out, codes)
         return out.finish("integer model")

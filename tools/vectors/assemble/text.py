@@ -67,7 +67,6 @@ class TextModel:
     # For each escape, the symbols that only it leads to.
     escapes: Sequence[Sequence[bytes]] = ()
     block: Block = Block()
-    by_symbol: bool = False
 
     def parse(self, text: bytes) -> list[int]:
         learned = sorted(enumerate(self.strings, 256), key=lambda item: -len(item[1]))
@@ -88,8 +87,8 @@ class TextModel:
         strings = [*(bytes([byte]) for byte in range(256)), *self.strings]
         escape_labels = range(-1, -1 - len(self.escapes), -1)
         numbers: dict[int, int] = {}
-        by_symbol = [*(labels.get(string, 0) for string in strings), *escape_labels]
-        return named("text clusters", [numbers.setdefault(label, len(numbers)) for label in by_symbol])
+        every_label = [*(labels.get(string, 0) for string in strings), *escape_labels]
+        return named("text clusters", [numbers.setdefault(label, len(numbers)) for label in every_label])
 
     def encode(self, texts: Sequence[bytes], depth: int = 0) -> tuple[bytes, list[bytes]]:
         """The model, and a stream for each text."""
@@ -108,7 +107,7 @@ class TextModel:
             write_strings(model, "learned", self.strings, self.block, depth + 1)
         model.number(len(self.escapes), "escape count")
         write_cluster_map(model, cluster_of)
-        write_codes(model, codes, self.by_symbol)
+        write_codes(model, codes)
         streams = [Bits() for _ in texts]
         for stream, text in zip(streams, steps, strict=True):
             for cluster, symbol in text:

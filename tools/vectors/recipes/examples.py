@@ -20,7 +20,6 @@ def recipes() -> Iterator[Recipe]:
         contexts=[[0, 0, 1, 2, 3, 4, 1]],
         cluster_map=CLUSTER_MAP,
         codes=CODES,
-        by_symbol=True,
     )
     yield Recipe(
         "model-headers",

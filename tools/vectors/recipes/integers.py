@@ -99,10 +99,10 @@ def contexts() -> Iterator[Recipe]:
         )
 
     previous = Term(None, [1])
-    by_symbol = [Code({0: 1, 1: 2, 2: 3, 3: 3}), Code({0: 1, 2: 3, 3: 3, 4: 2})]
+    codes = [Code({0: 1, 1: 2, 2: 3, 3: 3}), Code({0: 1, 2: 3, 3: 3, 4: 2})]
     yield Recipe(
         "contexts",
-        "Terms of every source, clusters that contexts share, and lengths by symbol",
+        "Terms of every source, and clusters that contexts share",
         files(
             three_terms=showing_context(terms),
             four_terms=showing_context([*terms[:2], Term(1), terms[2]]),
@@ -124,8 +124,7 @@ def contexts() -> Iterator[Recipe]:
                     terms=[previous],
                     contexts=[[0, 0, 1, 1, 0, 1], [0, 1]],
                     cluster_map=[0, 1],
-                    codes=by_symbol,
-                    by_symbol=True,
+                    codes=codes,
                 ),
             ),
         ),

@@ -36,7 +36,7 @@ def segments() -> Iterator[Recipe]:
     innermost = Block(Form.PREFIXED, Coding.MODEL, TextModel())
     inner = Block(Form.TERMINATED, Coding.MODEL, TextModel([b"ing", b"ring"], block=innermost))
     pages = [b"the cat sat\n", b"the zebra!\n", b"at the mat\n", b"!", b"the end\n"]
-    by_symbol = TextModel(clusters=[[b"a", b"e"], [b" "]], by_symbol=True)
+    clustered = TextModel(clusters=[[b"a", b"e"], [b" "]])
     yield Recipe(
         "text",
         "Text segments with learned strings, clusters, escapes, and models within models",
@@ -44,7 +44,7 @@ def segments() -> Iterator[Recipe]:
             banana=Segment(BANANA, [b"banana"]),
             escapes=Segment(ZEBRA, pages),
             every_byte=Segment(TextModel(), [bytes(range(256))]),
-            by_symbol=Segment(by_symbol, [b"she sells sea shells at the sea shore, he says\n"]),
+            clustered=Segment(clustered, [b"she sells sea shells at the sea shore, he says\n"]),
             nested=Segment(TextModel([b"singing", b"ringing"], block=inner), [b"singing, ringing\n"]),
         ),
     )

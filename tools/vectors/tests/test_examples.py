@@ -9,6 +9,7 @@ from ..assemble.headers import write_cells, write_cluster_map, write_codes
 from ..manifest import FOLDER
 from ..packed import tank
 from ..recipes.examples import CELLS, CLUSTER_MAP, CODES
+from ..recipes.text import BANANA
 from .markdown import SPEC, digits, rows, section
 
 WALK = (SPEC / "example.md").read_text(encoding="utf-8")
@@ -52,7 +53,7 @@ def test_the_walk_quotes_its_file():
     ("heading", "bits"),
     [
         ("cells", written(write_cells, CELLS)),
-        ("codes", written(write_codes, CODES, True)),
+        ("codes", written(write_codes, CODES)),
         ("a cluster map", written(write_cluster_map, CLUSTER_MAP)),
     ],
     ids=["cells", "codes", "map"],
@@ -82,3 +83,8 @@ def test_the_worked_words():
 
 def test_the_worked_list():
     assert worked_example("bits.md", "a coded list") == written(Coded().write, [*[0] * 9, 1, *[0] * 5, 20])
+
+
+def test_the_worked_text_model():
+    stated = section("text.md", "Examples").split("```")[3]
+    assert BANANA.encode([b"banana"]) == (bytes.fromhex(stated), [b"\2"])
