@@ -21,7 +21,7 @@ pub(super) struct Reordered {
 
 /// A better order than that of first use, if there is one: sorted, or sorted within groups of like frequency.
 pub(super) fn reorder(words: &Strings, ids: &[i64], rows: KindRows, effort: &Effort) -> Option<Reordered> {
-    if words.len() <= FEW_WORDS {
+    if words.len() <= FEW_WORDS || !effort.reorders {
         return None;
     }
     let bits = |words: &Strings, ids: &[i64], nature| {

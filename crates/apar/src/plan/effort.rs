@@ -18,6 +18,10 @@ pub(super) struct Effort {
     pub(super) predictions: usize,
     /// What a step of decoding must save, in bits per value.
     pub(super) step_bits: f64,
+    /// The same for runs, which make every value of their column slower.
+    pub(super) run_bits: f64,
+    /// Whether dictionaries are tried in other orders than that of first use.
+    pub(super) reorders: bool,
     /// The most candidates for an exact partition, and the most values for which the greedy one is used instead.
     pub(super) cell_candidates: usize,
     pub(super) greedy_values: usize,
@@ -35,6 +39,8 @@ impl Effort {
             shortlist: 8,
             predictions: 2,
             step_bits: 0.03,
+            run_bits: 0.03,
+            reorders: true,
             cell_candidates: 128,
             greedy_values: 0,
             clusters: 48,
@@ -48,6 +54,8 @@ impl Effort {
                 terms: 0,
                 predictions: 1,
                 step_bits: 0.05,
+                run_bits: 0.15,
+                reorders: false,
                 cell_candidates: 64,
                 greedy_values: 1000,
                 clustering: cluster::Effort::Fast,
@@ -62,10 +70,12 @@ impl Effort {
                 shortlist: 16,
                 predictions: 4,
                 step_bits: 0.001,
+                run_bits: 0.001,
                 cell_candidates: 512,
                 greedy_values: 0,
                 clusters: 160,
                 clustering: cluster::Effort::Best,
+                ..default
             },
         }
     }

@@ -52,8 +52,10 @@ fn pack_as(slices: &[Slice], joining: Joining, level: Level, depth: usize) -> Pa
     let len = texts.iter().map(|text| text.len()).sum();
     let effort = Effort::new(level, len, depth);
     let terminator = (joining.form != Form::Fixed).then_some(TERMINATOR);
+    // One block has nothing to share a model with, so zstd comes near it in far less time.
+    let tries_model = len >= LEAST_MODEL && (level > Level::Fast || slices.len() > 1);
     let (mut model, streams) =
-        if len >= LEAST_MODEL { train(&texts, terminator, &effort) } else { Default::default() };
+        if tries_model { train(&texts, terminator, &effort) } else { Default::default() };
     let tries_zstd = streams.is_empty() || zstd_may_win(&texts, &model, &streams, &effort);
 
     let without_model = |&text: &&[u8]| {

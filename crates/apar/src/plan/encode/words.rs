@@ -60,8 +60,7 @@ impl<'a> Words<'a> {
             gains.push(run_gain(counts, &code, pages.ends().len()));
             words.codes.push(ClusterCode { code, runs: None });
         }
-        if gains.iter().flatten().map(|&(_, bits)| bits).sum::<f64>()
-            > effort.step_bits * symbols.len() as f64
+        if gains.iter().flatten().map(|&(_, bits)| bits).sum::<f64>() > effort.run_bits * symbols.len() as f64
         {
             for (cluster, (dominant, _)) in
                 words.clusters.iter_mut().zip(gains).filter_map(|(cluster, gain)| Some((cluster, gain?)))
