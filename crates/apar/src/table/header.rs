@@ -4,6 +4,10 @@ use foldhash::HashMap;
 
 use super::decimal::{Exponent, MAX_EXPONENT, MAX_PADDING, Mapping, Style};
 use super::numeric::{MAX_CELLS, MAX_STYLES, Notation, Numeric};
+use super::rules::{
+    MAX_AFFIX_BYTES, MAX_COLUMNS, MAX_KINDS, MAX_PIECES, MAX_STRING_BYTES, MAX_STYLE_TOTAL,
+    MAX_THOUSANDS_BYTES, list_bytes, style_load,
+};
 use super::time::{MAX_TIME_SCALE, Pattern};
 use super::{Binary, Column, ColumnId, Kind, Piece, Spelling, Template};
 use crate::error::{Error, Result, within_limit};
@@ -12,20 +16,6 @@ use crate::level::Level;
 use crate::model::Strings;
 use crate::model::strings::{read_strings, write_strings};
 use crate::stream::{BitReader, BitWriter};
-
-pub(crate) const MAX_COLUMNS: usize = 1 << 16;
-pub(crate) const MAX_KINDS: usize = 1 << 16;
-/// The most choices that a kind may lie under.
-pub(crate) const MAX_DEPTH: usize = 64;
-/// In all kinds together.
-const MAX_PIECES: usize = 1 << 18;
-/// For a prefix, a suffix or a time pattern.
-const MAX_AFFIX_BYTES: usize = 255;
-const MAX_THOUSANDS_BYTES: usize = 4;
-/// What all uses of shared strings and all word lists may come to, with 4 bytes added for each string.
-const MAX_STRING_BYTES: usize = 1 << 27;
-/// In all columns together.
-const MAX_STYLE_TOTAL: usize = 1 << 17;
 
 /// A longer word list is coded alone, where its order and its own statistics help.
 const SHARED_LIST_BYTES: usize = 2048;
@@ -99,84 +89,11 @@ impl Template {
         template.check_tree()?;
         Ok((template, word_bytes))
     }
-
-    /// Whether a reader would accept a template that a splitter has made.
-    pub(crate) fn is_within_limits(&self) -> bool {
-        let pieces = || self.kinds.iter().flat_map(|kind| &kind.pieces);
-        let literal_bytes = pieces().map(|piece| match piece {
-            Piece::Literal(literal) => literal.len() + 4,
-            _ => 0,
-        });
-        let column_bytes = self
-            .columns
-            .iter()
-            .map(|column| column.name.len() + 4 + list_bytes(&column.words) + style_load(&column.spelling).1);
-        self.kinds.len() <= MAX_KINDS
-            && self.columns.len() <= MAX_COLUMNS
-            && pieces().count() <= MAX_PIECES
-            && literal_bytes.chain(column_bytes).sum::<usize>() <= MAX_STRING_BYTES / 2
-            && self.columns.iter().map(|column| style_load(&column.spelling).0).sum::<usize>()
-                <= MAX_STYLE_TOTAL
-            && self.check_tree().is_ok()
-    }
-
-    /// Checks the rules that rendering relies on. As no column is used twice, its work is bounded by
-    /// the number of values that were decoded.
-    fn check_tree(&self) -> Result<()> {
-        let mut depths = vec![None; self.kinds.len()];
-        *depths.first_mut().ok_or_else(|| Error::corrupt("a template has no kind"))? = Some(0);
-        let mut used = vec![false; self.columns.len()];
-        for (id, kind) in self.kinds.iter().enumerate() {
-            let depth = depths[id].ok_or_else(|| Error::corrupt(format!("no choice leads to kind {id}")))?;
-            within_limit("the depth of a kind", depth, MAX_DEPTH)?;
-            let mut claim = |column: ColumnId, hidden: bool| {
-                let Column { kind, spelling, .. } = &self.columns[column];
-                let fits = *kind == id && (*spelling == Spelling::Hidden) == hidden;
-                if std::mem::replace(&mut used[column], true) || !fits {
-                    return Err(Error::corrupt(format!("kind {id} cannot use column {column}")));
-                }
-                Ok(spelling.style_column())
-            };
-            for piece in &kind.pieces {
-                match piece {
-                    Piece::Literal(_) => {}
-                    Piece::Slot(column) => {
-                        claim(*column, false)?.map(|styles| claim(styles, true)).transpose()?;
-                    }
-                    Piece::Choice { selector, arms } => {
-                        claim(*selector, true)?;
-                        if let Some(arm) = arms.clone().find(|&arm| depths[arm].replace(depth + 1).is_some())
-                        {
-                            return Err(Error::corrupt(format!("kind {arm} is reached in two ways")));
-                        }
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
 }
 
 /// What the first column is compared with.
 fn blank_column() -> Column {
     Column { kind: 0, name: Vec::new(), spelling: Spelling::Hidden, words: Strings::default() }
-}
-
-fn list_bytes(words: &Strings) -> usize {
-    words.bytes.len() + 4 * words.len()
-}
-
-/// The number of a spelling's styles, and the bytes of their strings.
-fn style_load(spelling: &Spelling) -> (usize, usize) {
-    let Spelling::Numeric(Numeric { notation, .. }) = spelling else { return (0, 0) };
-    let bytes = match notation {
-        Notation::Decimal { styles, .. } => styles
-            .iter()
-            .map(|style| style.prefix.len() + style.suffix.len() + style.thousands.len() + 12)
-            .sum(),
-        Notation::Time { patterns } => patterns.iter().map(|pattern| pattern.text().len() + 4).sum(),
-    };
-    (notation.style_count(), bytes)
 }
 
 #[derive(Default)]

@@ -9,6 +9,7 @@ mod numeric;
 mod program;
 mod quick;
 mod render;
+mod rules;
 mod slot;
 #[cfg(test)]
 pub(crate) mod tests;
@@ -18,9 +19,9 @@ use std::ops::Range;
 
 pub(crate) use binary::{Binary, Form, MAX_BINARY_SCALE};
 pub(crate) use decimal::{Decimal, Exponent, MAX_EXPONENT, Mapping, POWERS_OF_TEN, Style};
-pub(crate) use header::MAX_COLUMNS;
 pub(crate) use numeric::{MAX_CELLS, MAX_STYLES, Notation, Numeric};
 pub(crate) use render::{RenderScratch, Renderer};
+pub(crate) use rules::MAX_COLUMNS;
 pub(crate) use time::{MONTHS, Pad, Pattern, Token, Unit, WEEKDAYS, days_from_civil, days_in_month};
 
 use crate::layout::Encoding;
