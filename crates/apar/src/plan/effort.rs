@@ -9,6 +9,8 @@ pub(super) struct Effort {
     /// A kind's sample is this share of its rows, within `sample_rows`.
     pub(super) sample_share: usize,
     pub(super) sample_rows: (usize, usize),
+    /// The search holds some 85 bytes for each sampled value, so a wider table is planned in batches of columns.
+    pub(super) sample_values: usize,
     /// How many other columns each column may depend on.
     pub(super) neighbours: usize,
     pub(super) terms: usize,
@@ -34,6 +36,7 @@ impl Effort {
         let default = Self {
             sample_share: 24,
             sample_rows: (1536, 8192),
+            sample_values: 1_400_000,
             neighbours: 32,
             terms: 3,
             shortlist: 8,
@@ -65,6 +68,7 @@ impl Effort {
             Level::Best => Self {
                 sample_share: 4,
                 sample_rows: (16384, 49152),
+                sample_values: 4_000_000,
                 neighbours: 60,
                 terms: 4,
                 shortlist: 16,

@@ -74,6 +74,17 @@ pub(super) fn bits_alone(values: &[i64], nature: Nature, rows: KindRows, effort:
 /// A recipe for each of `columns`, which ascend and have at least one row. They depend only on each other.
 pub(super) fn plan_kind(columns: &[(usize, Nature)], rows: KindRows, effort: &Effort) -> Vec<Recipe> {
     let sample = &Sample::new(rows.pages, effort);
+    let batches = (columns.len() * sample.len()).div_ceil(effort.sample_values).max(1);
+    let batch_len = columns.len().div_ceil(batches).max(effort.neighbours).max(1);
+    columns.chunks(batch_len).flat_map(|batch| plan_together(batch, rows, sample, effort)).collect()
+}
+
+fn plan_together(
+    columns: &[(usize, Nature)],
+    rows: KindRows,
+    sample: &Sample,
+    effort: &Effort,
+) -> Vec<Recipe> {
     let profile = |&(column, nature): &(usize, Nature)| {
         Profile::new(column, nature, rows.columns[column].numbers(), sample, effort)
     };
