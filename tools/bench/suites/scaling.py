@@ -2,18 +2,18 @@
 
 import random
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from ..archivers import ZSTD3, apar
+from ..archivers import ZSTD3, Archiver, apar
 from ..compare import memory_figures, time_figures
 from ..files import emptied, files_in, staged
 from ..options import Options
-from ..process import Skip, require
+from ..process import Skip, Usage, require
 from ..results import Figure
-
-# These inputs are large, and their times steady.
-FEW_REPEATS = 3
 
 
 def incompressible(options: Options) -> Iterator[Figure]:
@@ -26,15 +26,38 @@ def incompressible(options: Options) -> Iterator[Figure]:
 
 
 def threads(options: Options) -> Iterator[Figure]:
-    archivers = [apar(options.program, threads=1), apar(options.program)]
+    single = apar(options.program, threads=1)
+    archivers = [single, apar(options.program), _twice_at_once(single)]
     for path in [*filter(options.is_headline, options.datasets), *options.tables[:1]]:
         source = staged(path, options.new_input_folder())
-        one, two = options.measure(archivers, source, min(options.repeats, FEW_REPEATS))
-        for verb, slow, fast in [
-            ("pack", one.pack_seconds, two.pack_seconds),
-            ("unpack", one.unpack_seconds, two.unpack_seconds),
+        found = options.measure(archivers, source)
+        for verb, (slow, fast, pair) in [
+            ("pack", [each.pack_seconds for each in found]),
+            ("unpack", [each.unpack_seconds for each in found]),
         ]:
             yield Figure(f"{path.name}: {verb} on one thread", slow, "seconds", "two", fast, at_least=1.7)
+            yield Figure(f"{path.name}: two such runs in turn", 2 * slow, "seconds", "at once", pair)
+
+
+def _twice_at_once(archiver: Archiver) -> Archiver:
+    """Two runs that share nothing show the most that the machine's second core can give."""
+
+    def both(first: Callable[[], Usage], second: Callable[[], Usage]) -> Usage:
+        with ThreadPoolExecutor(2) as pool:
+            runs = [pool.submit(first), pool.submit(second)]
+        return Usage(max(run.result().seconds for run in runs), 0)
+
+    return replace(
+        archiver,
+        pack=lambda source, archive, _: both(
+            partial(archiver.pack, source, archive, False),
+            partial(archiver.pack, source, archive.with_name("twin"), False),
+        ),
+        unpack=lambda archive, folder, _: both(
+            partial(archiver.unpack, archive, folder, False),
+            partial(archiver.unpack, archive, folder / ".twin", False),
+        ),
+    )
 
 
 def tenfold(options: Options) -> Iterator[Figure]:
