@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import functools
 import io
 import os
 import re
@@ -121,6 +122,7 @@ class Connection:
         self.location = location
         self._size = size
         self._reader = reader
+        self._open_table: Callable[[bytes], _native.TableReader] | None = None
 
     @classmethod
     def open(cls, location: Location) -> Connection:
@@ -135,6 +137,12 @@ class Connection:
                 raise ChangedError(f"{self.location} has changed since it was pickled")
             self._reader = reader
         return self._reader
+
+    def table(self, name: bytes) -> _native.TableReader:
+        """The latest tables are kept, with the names and types that they have found."""
+        if self._open_table is None:
+            self._open_table = functools.lru_cache(maxsize=16)(self.reader.table)
+        return self._open_table(name)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Connection, (self.location, self._size)

@@ -43,7 +43,7 @@ class _Entry:
                 raise ChangedError(
                     f"{self.name} in {self.connection.location} has changed since it was pickled"
                 )
-            self._opened = archive.table(name)
+            self._opened = self.connection.table(name)
         return self._opened
 
     def __getstate__(self) -> dict[str, Any]:
