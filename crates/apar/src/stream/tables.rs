@@ -6,6 +6,8 @@ use crate::error::Result;
 
 /// A first-level table is widened until the longer words are at most this share of the code space.
 const LONG_WORD_SHARE: u32 = 64;
+/// Past a page of memory, a wider table costs more to build and to keep in the cache.
+const WIDE_TABLE_LONG_WORD_SHARE: u32 = 16;
 
 /// So that four first-level words fit in the 57 bits of one load.
 pub(super) const MAX_TABLE_WIDTH: u8 = 14;
@@ -166,7 +168,11 @@ fn first_level_width(code: &Code) -> u8 {
     for (width, count) in (0..).zip(code.length_counts()) {
         covered += count << (MAX_CODE_BITS - width);
         // A table of a few cache lines is always cheaper than a mispredicted link.
-        let tolerated = if width < 7 { 0 } else { whole / LONG_WORD_SHARE };
+        let tolerated = match width {
+            ..7 => 0,
+            7..10 => whole / LONG_WORD_SHARE,
+            _ => whole / WIDE_TABLE_LONG_WORD_SHARE,
+        };
         if whole - covered <= tolerated || width == widest {
             return width;
         }
