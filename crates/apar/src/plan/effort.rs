@@ -4,12 +4,23 @@ use apar_codes::cluster;
 
 use crate::Level;
 
+/// About what the search holds for each sampled value.
+const BYTES_PER_SAMPLED_VALUE: usize = 85;
+
+/// About the most memory that the search takes for a table.
+pub(crate) fn search_memory(level: Level, values: usize, columns: usize) -> usize {
+    let effort = Effort::of(level);
+    let sampled =
+        (values / effort.sample_share).clamp(columns * effort.sample_rows.0, columns * effort.sample_rows.1);
+    BYTES_PER_SAMPLED_VALUE * sampled.min(values).min(effort.sample_values)
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Effort {
     /// A kind's sample is this share of its rows, within `sample_rows`.
     pub(super) sample_share: usize,
     pub(super) sample_rows: (usize, usize),
-    /// The search holds some 85 bytes for each sampled value, so a wider table is planned in batches of columns.
+    /// The most values that are sampled at once. A wider table is planned in batches of columns.
     pub(super) sample_values: usize,
     /// How many other columns each column may depend on.
     pub(super) neighbours: usize,
@@ -22,6 +33,8 @@ pub(super) struct Effort {
     pub(super) step_bits: f64,
     /// The same for runs, which make every value of their column slower.
     pub(super) run_bits: f64,
+    /// Larger pages restart less often; smaller ones give a few rows sooner.
+    pub(super) page_values: usize,
     /// Whether dictionaries are tried in other orders than that of first use.
     pub(super) reorders: bool,
     /// The most candidates for an exact partition, and the most values for which the greedy one is used instead.
@@ -43,6 +56,7 @@ impl Effort {
             predictions: 2,
             step_bits: 0.03,
             run_bits: 0.03,
+            page_values: 40_000,
             reorders: true,
             cell_candidates: 128,
             greedy_values: 0,
@@ -75,6 +89,7 @@ impl Effort {
                 predictions: 4,
                 step_bits: 0.001,
                 run_bits: 0.001,
+                page_values: 80_000,
                 cell_candidates: 512,
                 greedy_values: 0,
                 clusters: 160,

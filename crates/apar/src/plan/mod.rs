@@ -27,6 +27,7 @@ use crate::segment::{Scratch, TableModel, write_model, write_page};
 use crate::stream::LANES;
 use crate::table::{Column, Spelling, Table};
 use effort::Effort;
+pub(crate) use effort::search_memory;
 use pages::{Pages, paginate};
 use recipe::{Grain, KindRows, Recipe};
 use search::Nature;
@@ -43,7 +44,7 @@ type CodedColumn = (Vec<u8>, Vec<Vec<u8>>);
 pub(crate) fn encode_table(mut table: Table, input: &[u8], level: Level) -> Result<Encoded, Mismatch> {
     let effort = Effort::of(level);
     let mut recipes = add_factors(&mut table, &effort);
-    let pages = paginate(&table);
+    let pages = paginate(&table, effort.page_values);
     let natures = order_dictionaries(&mut table, &pages, &effort);
     let mut members = vec![Vec::new(); pages.len()];
     for (id, column) in table.template.columns.iter().enumerate() {

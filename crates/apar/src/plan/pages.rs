@@ -7,8 +7,6 @@ use crate::segment::MAX_PAGE_VALUES;
 use crate::stream::{LANES, MAX_PAGE_ROWS};
 use crate::table::{Piece, Table};
 
-/// Larger pages restart less often; smaller ones give a few rows sooner.
-const TARGET_VALUES: usize = 80_000;
 /// Every column pays a few bytes a page, so wide tables keep this many records if they can.
 const LEAST_RECORDS: usize = 1024;
 const TARGET_BYTES: usize = 1 << 21;
@@ -53,10 +51,10 @@ impl PageColumns for PageSlice<'_> {
     }
 }
 
-/// The pages of each kind.
-pub(super) fn paginate(table: &Table) -> Vec<Pages> {
+/// The pages of each kind, with about `page_values` values of all kinds together.
+pub(super) fn paginate(table: &Table, page_values: usize) -> Vec<Pages> {
     let mut pages = vec![Pages::default(); table.template.kinds.len()];
-    pages[0] = cut_records(table);
+    pages[0] = cut_records(table, page_values);
     for (kind, pieces) in table.template.kinds.iter().enumerate() {
         for piece in &pieces.pieces {
             let Piece::Choice { selector, arms } = piece else { continue };
@@ -73,11 +71,11 @@ pub(super) fn paginate(table: &Table) -> Vec<Pages> {
     pages
 }
 
-fn cut_records(table: &Table) -> Pages {
+fn cut_records(table: &Table, page_values: usize) -> Pages {
     let ends = &table.record_ends;
     let values: usize = table.values.iter().map(Values::len).sum();
     let most = (MAX_PAGE_VALUES / widest_record(table)).clamp(1, MAX_PAGE_ROWS);
-    let wanted = (TARGET_VALUES * ends.len() / values.max(1)).max(LEAST_RECORDS).min(most);
+    let wanted = (page_values * ends.len() / values.max(1)).max(LEAST_RECORDS).min(most);
     // Pages of one size, in fours, keep every lane of the decoder busy.
     let count = ends.len().div_ceil(wanted).max(1);
     let count = if count > 2 { count.next_multiple_of(LANES) } else { count };

@@ -62,6 +62,11 @@ impl Shape {
         !matches!(self, Self::Compressed | Self::Binary | Self::Text)
     }
 
+    /// The number of columns, where that is known before splitting.
+    pub(crate) fn width(&self) -> Option<usize> {
+        if let Self::Delimited { field_count, .. } = self { Some(*field_count) } else { None }
+    }
+
     /// Equal for files that can share a table segment.
     pub(crate) fn group_key(&self) -> Option<u64> {
         match self {

@@ -129,6 +129,11 @@ impl Groups {
         self.tables.retain(|_, key| self.open.contains_key(key));
     }
 
+    /// About what the waiting files take, with their copies as they are joined and the gaps that they leave.
+    pub(super) fn memory(&self) -> usize {
+        3 * self.weight
+    }
+
     /// Keeps a stretch until the next draining.
     pub(super) fn hold(&mut self, stretch: Stretch) {
         self.ready.push(stretch);

@@ -140,6 +140,7 @@ impl<W: Write> Writer<W> {
     /// Stretches are submitted only after this, so that the list before a segment has the names in it.
     fn add_record(&mut self, record: Record) -> Result<()> {
         self.pipeline.add_record(record);
+        self.pipeline.set_memory_aside(self.groups.memory());
         self.groups.drain_ready().into_iter().try_for_each(|stretch| self.pipeline.submit(stretch))
     }
 }

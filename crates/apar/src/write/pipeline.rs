@@ -32,11 +32,8 @@ struct Done {
 }
 
 impl Done {
-    fn new(mut stretch: Stretch, level: Level) -> Self {
+    fn new(stretch: Stretch, level: Level) -> Self {
         let (coded, mismatches) = codec::encode(&stretch, level);
-        if coded.codec != Codec::Stored && !is_worth_reusing(&stretch.bytes) {
-            stretch.bytes = Vec::new();
-        }
         let head = Head::write(coded.codec, &coded.encoded);
         let mut done = Self { stretch, coded, head, frames: Vec::new(), mismatches };
         done.frames = done.payloads().map(|payload| Frame::new(section::PAGE, payload)).collect();
@@ -54,11 +51,6 @@ impl Done {
     fn memory(&self) -> usize {
         self.stretch.bytes.len() + self.head.len() + self.payloads().map(<[u8]>::len).sum::<usize>()
     }
-}
-
-/// Fresh memory costs a page fault for every few KB, which matters where coding is quick.
-fn is_worth_reusing(buffer: &Vec<u8>) -> bool {
-    (LONGEST_PLAIN / 2..=2 * LONGEST_PLAIN).contains(&buffer.capacity())
 }
 
 /// A stretch's number, the memory that it was admitted with, and its coding or a panic's message.
@@ -80,6 +72,8 @@ pub(super) struct Pipeline<W: Write> {
     /// Those of the segments that are submitted and not written, in order.
     announcements: VecDeque<Announcement>,
     memory: usize,
+    /// The share of the budget that goes to input which is not submitted yet.
+    set_aside: usize,
     spare_buffers: Vec<Vec<u8>>,
     /// After a failure to write, the archive cannot be continued.
     is_broken: bool,
@@ -100,6 +94,7 @@ impl<W: Write> Pipeline<W> {
             early: BTreeMap::new(),
             announcements: VecDeque::new(),
             memory: 0,
+            set_aside: 0,
             spare_buffers: Vec::new(),
             is_broken: false,
         })
@@ -108,6 +103,11 @@ impl<W: Write> Pipeline<W> {
     /// An empty buffer, with a stretch's room if one is spare.
     pub(super) fn spare_buffer(&mut self) -> Vec<u8> {
         self.spare_buffers.pop().unwrap_or_default()
+    }
+
+    /// Never less than before, as an allocator keeps most of what it has once needed.
+    pub(super) fn set_memory_aside(&mut self, bytes: usize) {
+        self.set_aside = self.set_aside.max(bytes);
     }
 
     pub(super) fn add_record(&mut self, record: Record) {
@@ -138,11 +138,12 @@ impl<W: Write> Pipeline<W> {
     pub(super) fn submit(&mut self, stretch: Stretch) -> Result<()> {
         self.start_writing()?;
         let (threads, level) = (self.pool.current_num_threads(), self.level);
-        let memory = stretch.memory();
+        let memory = stretch.memory(level);
+        let budget = (MEMORY_PER_THREAD * threads).saturating_sub(self.set_aside);
         while let Ok(outcome) = self.outcomes.1.try_recv() {
             self.accept(outcome)?;
         }
-        while self.written < self.submitted && self.memory + memory > MEMORY_PER_THREAD * threads {
+        while self.written < self.submitted && self.memory + memory > budget {
             self.accept(self.receive(&self.outcomes.1)?)?;
         }
         self.announcements.push_back(self.catalog.submit(stretch.parts.iter().map(|part| part.content)));
@@ -174,7 +175,10 @@ impl<W: Write> Pipeline<W> {
     }
 
     fn accept(&mut self, (number, memory, done): Outcome) -> Result<()> {
-        let done = done.map_err(io::Error::other)?;
+        let mut done = done.map_err(io::Error::other)?;
+        if done.coded.codec != Codec::Stored {
+            self.recycle(std::mem::take(&mut done.stretch.bytes));
+        }
         self.memory = self.memory - memory + done.memory();
         self.report.advance(done.stretch.parts.last().map_or(0, |last| last.range.end as u64));
         self.early.insert(number, done);
@@ -182,13 +186,18 @@ impl<W: Write> Pipeline<W> {
             self.write(&done)?;
             self.written += 1;
             self.memory -= done.memory();
-            let mut buffer = done.stretch.bytes;
-            if is_worth_reusing(&buffer) && self.spare_buffers.len() < 3 {
-                buffer.clear();
-                self.spare_buffers.push(buffer);
-            }
+            self.recycle(done.stretch.bytes);
         }
         Ok(())
+    }
+
+    /// Fresh memory costs page faults, and an allocator is slow to give back what another thread frees.
+    fn recycle(&mut self, mut buffer: Vec<u8>) {
+        let spare: usize = self.spare_buffers.iter().map(Vec::capacity).sum();
+        if buffer.capacity() >= LONGEST_PLAIN / 2 && spare < 3 * LONGEST_PLAIN {
+            buffer.clear();
+            self.spare_buffers.push(buffer);
+        }
     }
 
     fn write(&mut self, done: &Done) -> Result<()> {

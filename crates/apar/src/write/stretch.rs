@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use super::catalog::ContentId;
 use crate::layout::{Layout, Record};
+use crate::level::Level;
+use crate::plan::search_memory;
 use crate::split::Shape;
 
 /// A longer table gains little more from sharing its model.
@@ -13,8 +15,9 @@ const LONGEST_TABLE: usize = 40 << 20;
 const MOST_VALUES: usize = 7 << 20;
 pub(super) const LONGEST_PLAIN: usize = 8 << 20;
 
-/// About what splitting and planning hold for each value at their peak.
-const BYTES_PER_VALUE: usize = 19;
+/// About what splitting and coding hold for each value at their peak.
+const BYTES_PER_VALUE: usize = 17;
+const USUAL_COLUMNS: usize = 32;
 
 /// Text and zstd copy their input, and their output may be as long.
 const LEAST_MEMORY_PER_BYTE: usize = 4;
@@ -88,8 +91,10 @@ pub(super) struct Paging {
 
 impl Stretch {
     /// About the most memory that coding it takes.
-    pub(super) fn memory(&self) -> usize {
-        (self.bytes.len() + BYTES_PER_VALUE * self.values).max(LEAST_MEMORY_PER_BYTE * self.bytes.len())
+    pub(super) fn memory(&self, level: Level) -> usize {
+        let columns = self.parts.first().and_then(|part| part.shape.width()).unwrap_or(USUAL_COLUMNS);
+        let table = BYTES_PER_VALUE * self.values + search_memory(level, self.values, columns);
+        (self.bytes.len() + table).max(LEAST_MEMORY_PER_BYTE * self.bytes.len())
     }
 
     pub(super) fn part_ends(&self) -> Vec<usize> {
