@@ -187,15 +187,20 @@ impl<'a> BitReader<'a> {
     }
 
     /// Reads up to 64 bits.
+    #[inline(always)]
     pub(crate) fn wide_bits(&mut self, count: u32) -> Result<u64> {
-        let low = count.min(32);
-        Ok(self.bits(low)? | self.bits(count - low)? << low)
+        if count <= MAX_FIELD_BITS {
+            self.bits(count)
+        } else {
+            Ok(self.bits(32)? | self.bits(count - 32)? << 32)
+        }
     }
 
     pub(crate) fn flag(&mut self) -> Result<bool> {
         Ok(self.bits(1)? == 1)
     }
 
+    #[inline]
     pub(crate) fn number(&mut self) -> Result<u64> {
         let zeros = self.peek().trailing_zeros().min(7);
         self.skip(zeros + 1)?;

@@ -94,6 +94,20 @@ impl Code {
         })
     }
 
+    /// [`Self::words`], the shortest first. `counts` are [`Self::length_counts`].
+    pub(super) fn words_by_length(&self, counts: &[u32]) -> Vec<(u16, Word)> {
+        let mut places = [0; MAX_CODE_BITS as usize + 1];
+        (1..places.len())
+            .for_each(|length| places[length] = places[length - 1] + counts[length - 1] as usize);
+        let mut sorted = vec![Default::default(); self.symbols.len()];
+        for (symbol, word) in self.words() {
+            let place = &mut places[usize::from(word.length)];
+            sorted[*place] = (symbol, word);
+            *place += 1;
+        }
+        sorted
+    }
+
     /// The words by symbol, for writing.
     pub(crate) fn word_table(&self, alphabet: usize) -> Vec<Word> {
         let mut table = vec![Word::default(); alphabet];

@@ -97,21 +97,27 @@ impl DecodeTables {
         least_width: u8,
         entry: impl Fn(u16, u8) -> Entry,
     ) -> TableRef {
-        let width = first_level_width(code).clamp(least_width, MAX_TABLE_WIDTH);
+        let counts = code.length_counts();
+        let width = first_level_width(&counts).clamp(least_width, MAX_TABLE_WIDTH);
         let (start, size) = (self.entries.len(), 1usize << width);
-        self.entries.resize(start + size, Entry::default());
-        let mut long_words = Vec::new();
-        for (symbol, word) in code.words() {
-            let first_level = &mut self.entries[start..];
-            if word.length <= width {
-                fill(first_level, word.bits.into(), word.length, entry(symbol, word.length));
-            } else {
-                let link = &mut first_level[usize::from(word.bits) % size];
-                *link = Entry::link((link.consumed() as u8).max(word.length - width), 0);
-                long_words.push((symbol, word));
+        let words = code.words_by_length(&counts);
+        let mut long_words = words.as_slice();
+        // Doubling the table for each further bit writes every word only once.
+        self.entries.push(Entry::default());
+        for (length, &count) in (0..=width).zip(&counts) {
+            if length > 0 {
+                self.entries.extend_from_within(start..);
+            }
+            let table = &mut self.entries[start..];
+            for &(symbol, word) in long_words.split_off(..count as usize).unwrap_or_default() {
+                table[usize::from(word.bits)] = entry(symbol, length);
             }
         }
-        for (symbol, word) in long_words {
+        // The longest word under each link comes last, and sets its width.
+        for (_, word) in long_words {
+            self.entries[start + usize::from(word.bits) % size] = Entry::link(word.length - width, 0);
+        }
+        for &(symbol, word) in long_words {
             let slot = start + usize::from(word.bits) % size;
             let second_width = self.entries[slot].consumed() as u8;
             if self.entries[slot].distance() == 0 {
@@ -161,11 +167,11 @@ fn fill(table: &mut [Entry], bits: usize, length: u8, entry: Entry) {
 }
 
 /// Narrow tables stay in the cache, and their size stays in proportion to the code's.
-fn first_level_width(code: &Code) -> u8 {
-    let widest = code.symbols().len().ilog2() as u8 + 4;
+fn first_level_width(length_counts: &[u32]) -> u8 {
+    let widest = length_counts.iter().sum::<u32>().ilog2() as u8 + 4;
     let whole = 1u32 << MAX_CODE_BITS;
     let mut covered = 0;
-    for (width, count) in (0..).zip(code.length_counts()) {
+    for (width, count) in (0..).zip(length_counts) {
         covered += count << (MAX_CODE_BITS - width);
         // A table of a few cache lines is always cheaper than a mispredicted link.
         let tolerated = match width {
