@@ -57,13 +57,15 @@ def _parquet_times(copies: Copies) -> Times:
     return rows, [_seconds(partial(file.read, [name])) for name in file.schema_arrow.names]
 
 
-def _beside_parquet(options: Options, copies: Copies, ours: Callable[[], Times]) -> Iterator[Figure]:
+def _beside_parquet(
+    options: Options, copies: Copies, language: str, ours: Callable[[], Times]
+) -> Iterator[Figure]:
     def best(rounds: Sequence[list[float]]) -> list[float]:
         return [min(times) for times in zip(*rounds, strict=True)]
 
     rounds = [(*ours(), *_parquet_times(copies)) for _ in range(options.repeats)]
     our_rows, our_columns, their_rows, their_columns = map(best, zip(*rounds, strict=True))
-    name = copies.csv.name
+    name = f"{copies.csv.name} in {language}"
     yield Figure(f"{name}: ten rows", median(our_rows), "seconds", "Parquet", median(their_rows), 1 / 25)
     yield Figure(
         f"{name}: the median column", median(our_columns), "seconds", "Parquet", median(their_columns)
@@ -81,7 +83,7 @@ def library(options: Options) -> Iterator[Figure]:
         rows, columns = (list(map(float, line.split())) for line in lines)
         return rows, columns
 
-    yield from _beside_parquet(options, copies, times)
+    yield from _beside_parquet(options, copies, "Rust", times)
 
 
 def python(options: Options) -> Iterator[Figure]:
@@ -116,4 +118,4 @@ def python(options: Options) -> Iterator[Figure]:
         rows = [_seconds(partial(read, None, range(start, start + 10))) for start in copies.starts]
         return rows, [_seconds(partial(read, [column], None)) for column in table.column_names]
 
-    yield from _beside_parquet(options, copies, times)
+    yield from _beside_parquet(options, copies, "Python", times)
