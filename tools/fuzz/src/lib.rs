@@ -50,7 +50,7 @@ mod tests {
     #[test]
     fn findings_stay_fixed() {
         let findings = Path::new(env!("CARGO_MANIFEST_DIR")).join("findings");
-        for folder in fs::read_dir(findings).into_iter().flatten().map(Result::unwrap) {
+        for folder in fs::read_dir(findings).unwrap().map(Result::unwrap) {
             let target = TARGETS.iter().find(|target| folder.file_name() == target.name).unwrap();
             for finding in fs::read_dir(folder.path()).unwrap().map(Result::unwrap) {
                 println!("{}", finding.path().display());
