@@ -65,7 +65,6 @@ pub(super) struct Pipeline<W: Write> {
     level: Level,
     pool: rayon::ThreadPool,
     outcomes: (Sender<Outcome>, Receiver<Outcome>),
-    submitted: u64,
     written: u64,
     /// Coded, and waiting for an earlier one.
     early: BTreeMap<u64, Done>,
@@ -89,7 +88,6 @@ impl<W: Write> Pipeline<W> {
             out: SectionWriter::new(BufWriter::with_capacity(128 << 10, sink))?,
             level: options.level,
             outcomes: mpsc::channel(),
-            submitted: 0,
             written: 0,
             early: BTreeMap::new(),
             announcements: VecDeque::new(),
@@ -143,13 +141,12 @@ impl<W: Write> Pipeline<W> {
         while let Ok(outcome) = self.outcomes.1.try_recv() {
             self.accept(outcome)?;
         }
-        while self.written < self.submitted && self.memory + memory > budget {
+        while !self.announcements.is_empty() && self.memory + memory > budget {
             self.accept(self.receive(&self.outcomes.1)?)?;
         }
+        let (number, sender) = (self.written + self.announcements.len() as u64, self.outcomes.0.clone());
         self.announcements.push_back(self.catalog.submit(stretch.parts.iter().map(|part| part.content)));
-        let (number, sender) = (self.submitted, self.outcomes.0.clone());
         self.pool.spawn(move || drop(sender.send((number, memory, guarded(|| Done::new(stretch, level))))));
-        self.submitted += 1;
         self.memory += memory;
         if threads == 1 {
             // One thread means one core, so reading does not go on beside the coding.
@@ -168,7 +165,7 @@ impl<W: Write> Pipeline<W> {
     }
 
     fn drain(&mut self) -> Result<()> {
-        while self.written < self.submitted {
+        while !self.announcements.is_empty() {
             self.accept(self.receive(&self.outcomes.1)?)?;
         }
         Ok(())
