@@ -40,7 +40,7 @@ def threads(options: Options) -> Iterator[Figure]:
 
 
 def _twice_at_once(archiver: Archiver) -> Archiver:
-    """Two runs that share nothing show the most that the machine's second core can give."""
+    """Two runs that share nothing show what the machine's second core gives."""
 
     def both(first: Callable[[], Usage], second: Callable[[], Usage]) -> Usage:
         with ThreadPoolExecutor(2) as pool:
