@@ -1,0 +1,1 @@
+"""What each release wrote and answered, which every later one must still read and answer."""
