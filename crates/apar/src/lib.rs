@@ -17,41 +17,31 @@
 //! # Ok(()) }
 //! ```
 
-mod container;
-mod crc;
-mod entry;
-mod error;
-mod layout;
+mod extract;
+mod fs;
 mod level;
-mod model;
-mod name;
 mod options;
 mod plan;
 #[cfg(feature = "internals")]
 mod probe;
-mod query;
-mod read;
+mod reader;
 mod report;
-mod segment;
-mod source;
 mod split;
-mod stream;
 mod table;
-mod tree;
+#[cfg(test)]
+mod tests;
 mod write;
 
-pub use entry::{Attributes, Entry, EntryKind, Timestamp};
-pub use error::{Error, Result};
-pub use level::Level;
-pub use name::escape;
-pub use options::{PackOptions, UnpackOptions, VerifyOptions};
-pub use query::{
-    Array, ArrayValues, Batch, Batches, ColumnReport, DataType, Field, Inspection, SegmentGroup, TableReader,
-    TimeUnit,
+#[doc(inline)]
+pub use apar_format::{
+    Array, ArrayValues, Attributes, Batch, Batches, ColumnReport, DataType, Entries, Entry, EntryKind,
+    EntryReader, Error, Field, Inspection, Notice, ReadAt, Result, SegmentGroup, Severity, Summary,
+    TableReader, TimeUnit, Timestamp, escape,
 };
-pub use read::{Entries, EntryReader, Reader};
-pub use report::{Notice, Observer, Severity, Summary};
-pub use source::ReadAt;
+pub use level::Level;
+pub use options::{PackOptions, UnpackOptions, VerifyOptions};
+pub use reader::Reader;
+pub use report::Observer;
 pub use write::{Writer, pack};
 
 #[cfg(doctest)]
@@ -62,7 +52,7 @@ struct Guide;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::model::text::measure::{TextSize, clustered_text_size, text_size};
     pub use crate::plan::kernels;
+    pub use crate::plan::text::measure::{TextSize, clustered_text_size, text_size};
     pub use crate::probe::{Piece, Segment};
 }

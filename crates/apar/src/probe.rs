@@ -1,10 +1,12 @@
 //! The fuzz targets' way in to the splitters and the segment codecs, without the container around them.
 
-use crate::error::Result;
+use apar_format::columns::{Scratch, TableModel};
+use apar_format::error::Result;
+use apar_format::text::TextModel;
+
 use crate::level::Level;
-use crate::model::text::TextModel;
 use crate::plan::encode_table;
-use crate::segment::{Scratch, TableModel};
+use crate::plan::text::encode_text;
 use crate::split::{Shape, Source, sniff, split};
 
 /// A coded segment.
@@ -21,7 +23,7 @@ impl Segment {
     pub fn of_text(bytes: &[u8], page_len: usize, level: Level) -> Self {
         let lens = || bytes.chunks(page_len).map(<[u8]>::len);
         let ends: Vec<_> = lens().enumerate().map(|(page, len)| page * page_len + len).collect();
-        let (model, payloads) = TextModel::encode(bytes, &ends, level);
+        let (model, payloads) = encode_text(bytes, &ends, level);
         Self { model, pages: payloads.into_iter().zip(lens()).collect() }
     }
 

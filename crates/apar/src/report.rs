@@ -2,10 +2,11 @@
 
 use std::fmt;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
-use crate::error::{Error, Result};
-use crate::name::escape;
+use apar_format::error::{Error, Result};
+use apar_format::lock::lock;
+use apar_format::notice::{Notice, Severity, Summary};
 
 /// Follows a long operation, and may stop it. Calls can come from any of the operation's threads.
 pub trait Observer: Send + Sync {
@@ -32,56 +33,6 @@ impl fmt::Debug for dyn Observer {
     }
 }
 
-/// Trouble with one entry, or with the archive. It displays as one line that is safe to print.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Notice {
-    /// How bad it is.
-    pub severity: Severity,
-    /// The entry's name, or nothing if it is about no one entry.
-    pub name: Vec<u8>,
-    /// What happened.
-    pub message: String,
-}
-
-/// How bad a [`Notice`] is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Severity {
-    /// No content is lost, and the operation can still succeed.
-    Warning,
-    /// An entry could not be packed or restored, or differs from the disk.
-    Failure,
-    /// The archive is damaged.
-    Damage,
-}
-
-impl fmt::Display for Notice {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if !self.name.is_empty() {
-            write!(formatter, "{}: ", escape(&self.name))?;
-        }
-        formatter.write_str(&self.message)
-    }
-}
-
-/// What an operation did.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Summary {
-    /// The entries that were packed, restored or found sound.
-    pub entries: u64,
-    /// Their sizes added up.
-    pub content_bytes: u64,
-    /// The archive's length.
-    pub archive_bytes: u64,
-    /// The notices that were worse than warnings.
-    pub problems: u64,
-    /// The stretches that went to zstd because a model did not give their bytes back. Each is a bug in apar,
-    /// which costs size but no data.
-    pub mismatches: u64,
-}
-
 /// An operation's account of itself, shared by its threads.
 pub(crate) struct Report {
     observer: Option<Arc<dyn Observer>>,
@@ -96,11 +47,6 @@ struct State {
     worst: Option<Notice>,
     done: u64,
     total: u64,
-}
-
-/// No lock in this crate guards anything that a panic could leave half changed.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Report {
@@ -141,7 +87,7 @@ impl Report {
     }
 
     pub(crate) fn notice(&self, severity: Severity, name: &[u8], message: impl fmt::Display) {
-        let notice = Notice { severity, name: name.to_vec(), message: message.to_string() };
+        let notice = Notice::new(severity, name, message.to_string());
         if let Some(observer) = &self.observer {
             observer.notice(&notice);
         }
@@ -161,10 +107,10 @@ impl Report {
     /// An error if there was any problem, so that no caller overlooks a missing file.
     pub(crate) fn conclude(&self, archive_bytes: u64) -> Result<Summary> {
         let mut state = lock(&self.state);
-        let summary = Summary { archive_bytes, ..state.summary };
-        state
-            .worst
-            .take()
-            .map_or(Ok(summary), |worst| Err(Error::Incomplete { worst: Box::new(worst), summary }))
+        state.summary.archive_bytes = archive_bytes;
+        match state.worst.take() {
+            Some(worst) => Err(Error::incomplete(worst, state.summary)),
+            None => Ok(state.summary),
+        }
     }
 }

@@ -1,12 +1,12 @@
 //! Choosing the order of a dictionary's words, which sets the cost of both the words and their ids.
 
 use apar_codes::grouping::for_dictionary;
+use apar_format::values::Strings;
 
 use super::effort::Effort;
 use super::recipe::KindRows;
 use super::search::{Nature, bits_alone};
-use crate::model::Strings;
-use crate::model::strings::estimate_strings;
+use super::text::estimate_strings;
 
 /// With fewer words the order of first use, which costs no time, does as well as any.
 const FEW_WORDS: usize = 96;

@@ -1,9 +1,8 @@
 //! A column's range and distinct values.
 
+use apar_format::cpu::accelerated;
+use apar_format::values::{LEAST_NUMBER, is_reserved};
 use foldhash::{HashMap, HashSet};
-
-use crate::model::{LEAST_NUMBER, is_odd};
-use crate::stream::accelerated;
 
 pub(super) struct Extent {
     /// The least and the greatest number.
@@ -30,8 +29,8 @@ impl Extent {
         );
         let [least, last] = [least_turned, most_turned].map(|turned| turned.wrapping_sub(turn(0)));
         Self {
-            numbers: (!is_odd(most)).then_some((least, most)),
-            last_reserved: if is_odd(last) { last } else { i64::MIN },
+            numbers: (!is_reserved(most)).then_some((least, most)),
+            last_reserved: if is_reserved(last) { last } else { i64::MIN },
         }
     }
 }
@@ -47,7 +46,7 @@ fn is_dense(least: i64, most: i64, len: usize) -> bool {
 
 /// The distinct numbers in ascending order, unless there are more than `limit`.
 pub(super) fn distinct_numbers(values: &[i64], (least, most): (i64, i64), limit: usize) -> Option<Vec<i64>> {
-    let numbers = values.iter().copied().filter(|&value| !is_odd(value));
+    let numbers = values.iter().copied().filter(|&value| !is_reserved(value));
     let mut distinct: Vec<i64> = if is_dense(least, most, values.len()) {
         let mut seen = vec![false; (most - least) as usize + 1];
         numbers.for_each(|number| seen[(number - least) as usize] = true);
@@ -69,7 +68,7 @@ pub(super) fn distinct_numbers(values: &[i64], (least, most): (i64, i64), limit:
 pub(super) fn to_ranks(values: &mut [i64], ranks: &[i64]) {
     let (Some(&least), Some(&most)) = (ranks.first(), ranks.last()) else { return };
     let dense = is_dense(least, most, values.len());
-    let numbers = values.iter_mut().filter(|value| !is_odd(**value));
+    let numbers = values.iter_mut().filter(|value| !is_reserved(**value));
     if dense {
         let mut places = vec![0; (most - least) as usize + 1];
         ranks.iter().zip(0u32..).for_each(|(number, place)| places[(number - least) as usize] = place);
@@ -108,7 +107,7 @@ impl Tally {
         let slot = |value: i64| {
             let (reserved, number) =
                 (value.abs_diff(i64::MIN).min(RESERVED), value.wrapping_sub(least) as u64);
-            std::hint::select_unpredictable(is_odd(value), reserved, number.wrapping_add(RESERVED + 1))
+            std::hint::select_unpredictable(is_reserved(value), reserved, number.wrapping_add(RESERVED + 1))
                 as usize
         };
         let mut slots = vec![0u16; slot(most) + 1];
@@ -141,7 +140,7 @@ impl Tally {
 
     /// The place of the first value that is not reserved.
     pub(super) fn first_number(&self) -> usize {
-        self.values.partition_point(|&value| is_odd(value))
+        self.values.partition_point(|&value| is_reserved(value))
     }
 
     /// The places at which groups start, such that only a group of one value holds more than about one
@@ -190,7 +189,7 @@ impl Tally {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::model::odd_value;
+    use apar_format::values::odd_value;
 
     #[test]
     fn counting_and_sorting_agree() {

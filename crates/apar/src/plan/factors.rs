@@ -3,8 +3,8 @@
 //! The other factor becomes a hidden column. It is planned like any other, so it may in turn be looked up
 //! by a key, or turn out to be a column that is there already.
 
-use crate::model::sum::operand;
-use crate::model::{Values, is_odd};
+use apar_format::columns::sum::operand;
+use apar_format::values::{Values, is_reserved};
 
 const PROBES: usize = 48;
 const NEIGHBOURS: usize = 8;
@@ -51,7 +51,8 @@ fn gcd(a: i64, b: i64) -> i64 {
 }
 
 pub(super) fn quotients(values: &[i64], factors: &[i64]) -> Vec<i64> {
-    let quotient =
-        |(&value, &factor): (&i64, &i64)| operand(value).checked_div(operand(factor)).filter(|&q| !is_odd(q));
+    let quotient = |(&value, &factor): (&i64, &i64)| {
+        operand(value).checked_div(operand(factor)).filter(|&q| !is_reserved(q))
+    };
     values.iter().zip(factors).map(|pair| quotient(pair).unwrap_or(0)).collect()
 }

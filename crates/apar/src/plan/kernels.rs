@@ -1,11 +1,12 @@
 //! The decode kernels on made-up columns, for `cargo bench`.
 
+use apar_format::columns::context::{Source, Term};
+use apar_format::columns::numbers::Transform;
+use apar_format::columns::prediction::Prediction;
+use apar_format::columns::sum::{Addend, Sum};
+
 use super::trial::{Trial, noise};
 use crate::Level;
-use crate::model::context::{Source, Term};
-use crate::model::numbers::Transform;
-use crate::model::prediction::Prediction;
-use crate::model::sum::{Addend, Sum};
 
 /// The values that each case decodes.
 pub const ROWS: usize = 1 << 18;

@@ -1,4 +1,4 @@
-//! Encoder only: choosing each column's model, and coding a table with them.
+//! Choosing each column's model, and coding a table with them.
 
 mod dictionary;
 mod distinct;
@@ -12,21 +12,26 @@ mod recipe;
 mod search;
 #[cfg(test)]
 mod tests;
+pub(crate) mod text;
 #[cfg(any(test, feature = "internals"))]
 mod trial;
+pub(crate) mod zstd;
 
+use apar_format::columns::numbers::Transform;
+use apar_format::columns::prediction::Prediction;
+use apar_format::columns::{Scratch, TableModel, write_model, write_page};
+use apar_format::container::head::{Encoded, EncodedPage};
+use apar_format::kernels::LANES;
+use apar_format::limits::MAX_COLUMNS;
+use apar_format::records::{Column, Spelling, Template};
+use apar_format::values::Values;
+use effort::Effort;
 use rayon::prelude::*;
+use text::{encode_column, write_strings};
 
 use crate::Level;
-use crate::container::head::{Encoded, EncodedPage};
-use crate::model::Values;
-use crate::model::numbers::Transform;
-use crate::model::prediction::Prediction;
-use crate::model::text::TextColumn;
-use crate::segment::{Scratch, TableModel, write_model, write_page};
-use crate::stream::LANES;
-use crate::table::{Column, Spelling, Table};
-use effort::Effort;
+use crate::table::Table;
+
 pub(crate) use effort::search_memory;
 use pages::{Pages, paginate};
 use recipe::{Grain, KindRows, Recipe};
@@ -67,13 +72,13 @@ pub(crate) fn encode_table(mut table: Table, input: &[u8], level: Level) -> Resu
         recipes.into_par_iter().with_max_len(1).enumerate().map(code).collect()
     };
     let code_text = |(column, values): (&Column, &Values)| match values {
-        Values::Text(strings) => Some(TextColumn::encode(strings, pages[column.kind].ends(), level)),
+        Values::Text(strings) => Some(encode_column(strings, pages[column.kind].ends(), level)),
         Values::Numbers(_) => None,
     };
     let code_texts =
         || table.template.columns.par_iter().zip(&table.values).map(code_text).collect::<Vec<_>>();
     let (numbers, (texts, template)) =
-        rayon::join(code_numbers, || rayon::join(code_texts, || table.template.write(level)));
+        rayon::join(code_numbers, || rayon::join(code_texts, || write_template(&table.template, level)));
     let columns: Vec<CodedColumn> =
         numbers.into_iter().zip(texts).flat_map(|(numbers, text)| numbers.or(text)).collect();
     table.values = Vec::new();
@@ -95,7 +100,7 @@ fn add_factors(table: &mut Table, effort: &Effort) -> Vec<Option<Recipe>> {
             // A quotient is smaller than what it divides, so factors cannot form a cycle but by exceptions.
             let factor = factors::find_factor(place, quantities, &table.values)
                 .filter(|&factor| recipes[factor].is_none());
-            let Some(factor) = factor.filter(|_| table.values.len() < crate::table::MAX_COLUMNS) else {
+            let Some(factor) = factor.filter(|_| table.values.len() < MAX_COLUMNS) else {
                 continue;
             };
             let prediction = Prediction::Product(factor, table.values.len());
@@ -194,4 +199,8 @@ fn verify(encoded: &Encoded, mut input: &[u8]) -> Result<(), Mismatch> {
             if out == expected { Ok(()) } else { Err(differs()) }
         })
     })
+}
+
+pub(crate) fn write_template(template: &Template, level: Level) -> Vec<u8> {
+    template.write(|writer, strings| write_strings(writer, strings, level))
 }

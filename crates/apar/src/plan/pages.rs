@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
-use crate::model::{PageColumns, Values};
-use crate::segment::MAX_PAGE_VALUES;
-use crate::stream::{LANES, MAX_PAGE_ROWS};
-use crate::table::{Piece, Table};
+use apar_format::kernels::LANES;
+use apar_format::limits::{MAX_PAGE_ROWS, MAX_PAGE_VALUES};
+use apar_format::records::Piece;
+use apar_format::values::{PageColumns, Values};
+
+use crate::table::Table;
 
 /// Every column pays a few bytes a page, so wide tables keep this many records if they can.
 const LEAST_RECORDS: usize = 1024;

@@ -1,11 +1,12 @@
 //! What the search decides for a column, and the encoder carries out.
 
+use apar_format::columns::context::Term;
+use apar_format::columns::guesses::Guesses;
+use apar_format::columns::numbers::Transform;
+use apar_format::columns::prediction::Prediction;
+use apar_format::values::{Values, is_reserved};
+
 use super::pages::{PageSlice, Pages};
-use crate::model::context::Term;
-use crate::model::guesses::Guesses;
-use crate::model::numbers::Transform;
-use crate::model::prediction::Prediction;
-use crate::model::{Values, is_odd};
 
 /// How finely a column's codes must be cut into cells for its contexts to tell them apart.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -50,7 +51,7 @@ impl<'a> KindRows<'a> {
         values: &mut [i64],
     ) -> bool {
         let subtracts = guesses.lookup.as_ref().is_some_and(|lookup| lookup.subtracts);
-        let reserved = |values: &[i64]| values.iter().filter(|&&value| is_odd(value)).count();
+        let reserved = |values: &[i64]| values.iter().filter(|&&value| is_reserved(value)).count();
         let (mut totals, mut memory) = (Vec::new(), Vec::new());
         self.slices().all(|page| {
             let values = &mut values[page.rows.clone()];

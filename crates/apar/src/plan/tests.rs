@@ -1,17 +1,16 @@
 //! Any column comes back under any recipe, and tables cost about what their structure allows.
 
+use apar_format::columns::context::{Source, Term};
+use apar_format::columns::guesses::{Guesses, Lookup};
+use apar_format::columns::numbers::Transform;
+use apar_format::columns::prediction::Prediction;
+use apar_format::columns::sum::{Addend, Sum};
+use apar_format::values::{LEAST_NUMBER, is_reserved, odd_value};
 use proptest::prelude::*;
 
 use super::encode_table;
 use super::trial::{Trial, noise};
-use crate::Level;
-use crate::model::context::{Source, Term};
-use crate::model::guesses::{Guesses, Lookup};
-use crate::model::numbers::Transform;
-use crate::model::prediction::Prediction;
-use crate::model::sum::{Addend, Sum};
-use crate::model::{LEAST_NUMBER, is_odd, odd_value};
-use crate::split;
+use crate::{Level, split};
 
 const ROWS: usize = 20_000;
 
@@ -149,7 +148,7 @@ fn term() -> impl Strategy<Value = Term> {
 }
 
 proptest! {
-    #![proptest_config(crate::stream::seeded(250))]
+    #![proptest_config(crate::tests::seeded(250))]
     #[test]
     fn any_column_comes_back_under_any_recipe(
         columns in prop_oneof![1..300usize, 9000..9500usize].prop_flat_map(|rows| prop::collection::vec(column(rows), 3)),
@@ -159,7 +158,7 @@ proptest! {
     ) {
         let expected = columns[2].clone();
         if is_ranked {
-            let numbers: std::collections::BTreeSet<i64> = expected.iter().copied().filter(|&value| !is_odd(value)).collect();
+            let numbers: std::collections::BTreeSet<i64> = expected.iter().copied().filter(|&value| !is_reserved(value)).collect();
             transform.ranks = numbers.into_iter().collect();
         }
         let mut decoded = Vec::new();

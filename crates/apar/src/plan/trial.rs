@@ -1,15 +1,16 @@
 //! Coding one column by a given recipe, with no search and no table around it: for tests and benchmarks.
 
+use apar_format::columns::context::Term;
+use apar_format::columns::numbers::{NumberDecoder, NumberModel, NumberScratch, NumberStream, Transform};
+use apar_format::error::Result;
+use apar_format::kernels::LANES;
+use apar_format::values::Values;
+
 use super::effort::Effort;
 use super::encode::encode_numbers;
 use super::pages::{PageSlice, Pages};
 use super::recipe::{Grain, KindRows, Recipe};
 use crate::Level;
-use crate::error::Result;
-use crate::model::Values;
-use crate::model::context::Term;
-use crate::model::numbers::{NumberDecoder, NumberModel, NumberScratch, NumberStream, Transform};
-use crate::stream::LANES;
 
 /// The last of some columns, coded.
 pub(crate) struct Trial {

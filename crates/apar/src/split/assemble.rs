@@ -1,9 +1,11 @@
 //! Turning a draft into a table.
 
+use apar_format::records::{Column, ColumnId, Kind, KindId, Piece, Spelling};
+use apar_format::values::{Strings, Values};
+
 use super::draft::{Draft, Part};
 use super::typing::{Parts, type_draft};
-use crate::model::{Strings, Values};
-use crate::table::{Column, ColumnId, Kind, KindId, Piece, Spelling, Table};
+use crate::table::Table;
 
 impl Draft {
     /// Types the fields, whose spans lie in `bytes`. `None` if the result is over a limit of the format.

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use crate::layout::line_ends;
-use crate::model::{Strings, Values};
-use crate::table::Spelling;
+use apar_format::layout::line_ends;
+use apar_format::records::Spelling;
+use apar_format::values::{Strings, Values};
 
 /// A range of the input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

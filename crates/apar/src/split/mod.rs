@@ -1,4 +1,4 @@
-//! Encoder only: finding the records and columns in a stretch of input.
+//! Finding the records and columns in a stretch of input.
 
 mod array;
 mod assemble;
@@ -19,9 +19,9 @@ use std::ops::Range;
 
 pub(crate) use sniff::sniff;
 
-use crate::layout::{Delimited, Layout};
 use crate::level::Level;
 use crate::table::Table;
+use apar_format::layout::{Delimited, Layout};
 
 /// What a file seems to hold.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,9 +1,9 @@
 //! A column of strings that is known to be a literal or a dictionary.
 
+use apar_format::records::Spelling;
 use foldhash::HashMap;
 
 use super::draft::Part;
-use crate::table::Spelling;
 
 #[derive(Default)]
 pub(super) struct Words<'a> {

@@ -4,13 +4,16 @@ use std::collections::{HashMap, HashSet};
 use std::io::Write;
 use std::sync::Arc;
 
+use apar_format::container::entry::{Attributes, Body, Content, Entry, Extent};
+use apar_format::container::list::{self};
+use apar_format::container::root::{IndexPage, Root};
+use apar_format::container::section::{self, Place, SectionWriter};
+use apar_format::error::Result;
+use apar_format::limits::MAX_ENTRIES;
+use apar_format::name;
+
 use super::refused;
-use crate::container::list::{self, MAX_ENTRIES};
-use crate::container::root::{IndexPage, Root};
-use crate::container::section::{self, Place, SectionWriter};
-use crate::entry::{Attributes, Body, Content, Entry, Extent};
-use crate::error::Result;
-use crate::name;
+use crate::plan::zstd::compress_index;
 
 /// A page of the index is short, as a look-up decodes all of it.
 const INDEX_PAGE_ENTRIES: usize = 1024;
@@ -148,12 +151,7 @@ impl Catalog {
             Item::Directory => Body::Directory,
             Item::Symlink(target) => Body::Symlink(target.clone()),
         };
-        Entry {
-            name: record.name.clone(),
-            attributes: record.attributes,
-            link_group: record.link_group,
-            body,
-        }
+        Entry::new(record.name.clone(), record.attributes, record.link_group, body)
     }
 
     /// As many of some records as one list takes, and at least one.
@@ -175,11 +173,11 @@ impl Catalog {
         news.records.truncate(news.records.len() - entries.len());
         // A file that failed halfway gives up its name, which may then have gone to another.
         if let Some(name) = begun.filter(|name| entries.iter().all(|entry| entry.name != *name)) {
-            entries.push(Entry { name, attributes: Attributes::default(), link_group: 0, body: Body::Begun });
+            entries.push(Entry::new(name, Attributes::default(), 0, Body::Begun));
         }
         entries.sort_unstable_by(|a, b| a.name.cmp(&b.name));
         if !entries.is_empty() {
-            out.write(section::LIST, &list::write(&entries)?)?;
+            out.write(section::LIST, &list::write(&entries, compress_index)?)?;
         }
         Ok(())
     }
@@ -234,13 +232,13 @@ impl Catalog {
         let mut rest = self.records.as_slice();
         while let Some(first) = rest.first() {
             let entries = self.list_of(rest.iter(), INDEX_PAGE_ENTRIES);
-            let place = out.write(section::INDEX, &list::write(&entries)?)?;
+            let place = out.write(section::INDEX, &list::write(&entries, compress_index)?)?;
             root.pages.push(IndexPage { first_name: first.name.to_vec(), place });
             root.content_len = entries.iter().map(Entry::size).fold(root.content_len, u64::saturating_add);
             rest = &rest[entries.len()..];
         }
         self.check_nesting()?;
-        let place = out.write(section::ROOT, &root.write()?)?;
+        let place = out.write(section::ROOT, &root.write(compress_index)?)?;
         out.write(section::FOOTER, &place.offset.to_le_bytes()).map(drop)
     }
 

@@ -1,18 +1,21 @@
 //! Choosing the codec of a stretch: columns, text, zstd, or none.
 
+use apar_format::container::head::{Codec, Encoded, EncodedPage};
+use apar_format::container::section;
+use apar_format::kernels::LANES;
+use apar_format::layout::Record;
+use apar_format::limits::{MAX_PAGES, MAX_PAYLOAD, MAX_TEXT_PAGE_LEN};
+use apar_format::text::TextModel;
 use rayon::prelude::*;
 
 use super::estimate::{Estimate, Repeats, repeats};
 use super::guarded;
 use super::stretch::{Paging, Stretch, rows_before};
-use crate::container::head::{Codec, Encoded, EncodedPage, MAX_PAGES, MAX_TEXT_PAGE_LEN};
-use crate::container::{section, zstd};
-use crate::layout::Record;
 use crate::level::Level;
-use crate::model::text::TextModel;
 use crate::plan;
+use crate::plan::text::encode_text;
+use crate::plan::zstd;
 use crate::split::{self, Source};
-use crate::stream::LANES;
 
 const STORED_PAGE_LEN: usize = 256 << 10;
 const ZSTD_PAGE_LEN: usize = 1 << 20;
@@ -142,7 +145,7 @@ fn as_zstd(stretch: &Stretch, level: Level, has_distant_repeats: bool) -> Coded 
 
 fn as_text(stretch: &Stretch, level: Level) -> Result<Coded, String> {
     let paging = stretch.paginate(MAX_TEXT_PAGE_LEN);
-    let (model, payloads) = TextModel::encode(&stretch.bytes, &paging.ends, level);
+    let (model, payloads) = encode_text(&stretch.bytes, &paging.ends, level);
     let (decoder, pages) =
         (TextModel::read(&model).map_err(|error| error.to_string())?, page_bytes(stretch, &paging.ends));
     let comes_back = |(payloads, pages): (&[Vec<u8>], &[&[u8]])| {
@@ -173,7 +176,7 @@ fn as_table(stretch: &Stretch, level: Level) -> Attempt {
     let known_rows = (!table.starts_row.is_empty()).then(|| rows_before(records, &stretch.part_ends()));
     let mut encoded =
         plan::encode_table(table, &stretch.bytes, level).map_err(|mismatch| mismatch.to_string())?;
-    let fits = |page: &EncodedPage| page.raw_len > 0 && page.payload.len() <= section::MAX_PAYLOAD;
+    let fits = |page: &EncodedPage| page.raw_len > 0 && page.payload.len() <= MAX_PAYLOAD;
     if encoded.pages.len() > MAX_PAGES || !encoded.pages.iter().all(fits) {
         return Ok(None);
     }
@@ -201,8 +204,8 @@ fn count_rows(stretch: &Stretch, pages: &mut [EncodedPage]) -> Vec<u32> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::groups::{Groups, Member};
     use super::*;
+    use crate::write::groups::{Groups, Member};
 
     #[test]
     fn a_mismatch_or_a_panic_falls_back_to_zstd() {

@@ -5,8 +5,8 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::FixedState;
 
-use crate::container::zstd;
 use crate::level::Level;
+use crate::plan::zstd;
 
 const SAMPLE_LEN: usize = 16 << 10;
 /// One sample is taken from each so many bytes.
@@ -88,7 +88,7 @@ pub(super) fn repeats(bytes: &[u8], page_len: usize) -> Repeats {
     let sampling = if bytes.len() > SAMPLE_SPACING { LINE_SAMPLING } else { 1 };
     let mut last_pages: HashMap<u64, usize, FixedState> = HashMap::default();
     let (mut start, mut fresh, mut near, mut distant) = (0, 0, 0, 0);
-    for end in crate::layout::line_ends(bytes) {
+    for end in apar_format::layout::line_ends(bytes) {
         let hash =
             FixedState::default().hash_one(&bytes[start..bytes.len().min(end.max(start + SHORTEST_MATCH))]);
         let len = (end - start) as u64;

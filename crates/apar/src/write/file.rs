@@ -4,11 +4,12 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use apar_format::error::{Error, Result};
+use apar_format::notice::Summary;
+
 use super::Writer;
-use crate::error::{Error, Result};
+use crate::fs::sys::{self, Status};
 use crate::options::PackOptions;
-use crate::report::Summary;
-use crate::tree::sys::{self, Status};
 
 /// Packs files and folders, as [`Writer::add_paths`] does, into an archive at `output`.
 ///

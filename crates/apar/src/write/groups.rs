@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use apar_format::layout::Layout;
+use apar_format::limits::MAX_ENTRIES;
+
 use super::catalog::ContentId;
 use super::stretch::{self, LONGEST_PLAIN, Part, Stretch};
-use crate::container::list::MAX_ENTRIES;
-use crate::layout::Layout;
 use crate::split::Shape;
 
 /// The memory for files that wait for others like them.

@@ -5,18 +5,19 @@ use std::io::{self, Read, Write};
 use std::ops::Range;
 use std::sync::Arc;
 
+use apar_format::container::entry::{Content, Extent};
+use apar_format::crc;
+use apar_format::error::Result;
+use apar_format::layout::Layout;
+use apar_format::limits::MAX_EXTENTS;
+use apar_format::source::ReadAt;
+
 use super::catalog::ContentId;
 use super::paths::InputFile;
 use super::stretch::{self, Part, Stretch};
 use super::{HEAD_LEN, Writer, guarded, read_more, sniff};
-use crate::container::list::MAX_EXTENTS;
-use crate::crc;
-use crate::entry::{Content, Extent};
-use crate::error::Result;
-use crate::layout::Layout;
-use crate::source::ReadAt;
+use crate::fs::walk::Found;
 use crate::split::Shape;
-use crate::tree::walk::Found;
 
 /// What [`Shape::cut`] needs to see beyond a cut.
 const LOOK_AHEAD: usize = 1 << 20;

@@ -21,15 +21,15 @@ pub use file::pack;
 use groups::{Groups, Member};
 use pipeline::Pipeline;
 
-use crate::crc;
-use crate::entry::{Attributes, Content, Extent};
-use crate::error::{Error, Result};
+use crate::fs::patterns::Pattern;
+use crate::fs::sys::Status;
+use crate::fs::walk::Omitted;
 use crate::options::PackOptions;
-use crate::report::Summary;
 use crate::split::{self, Shape};
-use crate::tree::patterns::Pattern;
-use crate::tree::sys::Status;
-use crate::tree::walk::Omitted;
+use apar_format::container::entry::{Attributes, Content, Extent};
+use apar_format::crc;
+use apar_format::error::{Error, Result};
+use apar_format::notice::Summary;
 
 /// A file up to this length is read whole, and may share a segment with others.
 const SMALL_FILE_LEN: u64 = 8 << 20;
@@ -190,5 +190,5 @@ fn read_more(input: &mut (impl Read + ?Sized), len: usize, bytes: &mut Vec<u8>) 
 }
 
 fn refused(name: &[u8], fault: &str) -> Error {
-    Error::invalid_input(format!("the name '{}' {fault}", crate::name::escape(name)))
+    Error::invalid_input(format!("the name '{}' {fault}", apar_format::name::escape(name)))
 }

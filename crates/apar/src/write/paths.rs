@@ -6,18 +6,18 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
 
+use apar_format::container::entry::EntryKind;
+use apar_format::error::Result;
+use apar_format::notice::Severity;
+use apar_format::source::ReadAt;
 use rayon::prelude::*;
 
 use super::catalog::{ContentId, Item, Record};
 use super::large::Input;
 use super::pipeline::Started;
 use super::{Loaded, SMALL_FILE_LEN, Writer};
-use crate::entry::EntryKind;
-use crate::error::Result;
-use crate::report::Severity;
-use crate::source::ReadAt;
-use crate::tree::sys::{self, FileId, Status};
-use crate::tree::walk::{Found, Top, walk};
+use crate::fs::sys::{self, FileId, Status};
+use crate::fs::walk::{Found, Top, walk};
 
 /// Small files are read on all threads, in batches of up to so many bytes and files.
 const BATCH_LEN: u64 = 16 << 20;

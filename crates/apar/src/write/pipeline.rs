@@ -5,17 +5,19 @@ use std::io::{self, BufWriter, Write};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
 
+use apar_format::container::entry::Extent;
+use apar_format::container::head::{Codec, Head};
+use apar_format::container::section::{self, Frame, SectionWriter};
+use apar_format::error::{Error, Result};
+use apar_format::notice::Summary;
+
 use super::catalog::{Announcement, Catalog, Record};
 use super::codec::{self, Coded};
 use super::guarded;
 use super::stretch::{LONGEST_PLAIN, Stretch};
-use crate::container::head::{Codec, Head};
-use crate::container::section::{self, Frame, SectionWriter};
-use crate::entry::Extent;
-use crate::error::{Error, Result};
 use crate::level::Level;
 use crate::options::{PackOptions, thread_count};
-use crate::report::{Report, Summary};
+use crate::report::Report;
 
 /// For the stretches that are being coded or wait to be written. One is admitted whatever it takes.
 const MEMORY_PER_THREAD: usize = 176 << 20;

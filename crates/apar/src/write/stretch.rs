@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use apar_format::layout::{Layout, Record};
+
 use super::catalog::ContentId;
-use crate::layout::{Layout, Record};
 use crate::level::Level;
 use crate::plan::search_memory;
 use crate::split::Shape;
@@ -65,7 +66,7 @@ pub(super) fn values_per_byte(shape: &Shape, start: &[u8]) -> f64 {
 }
 
 pub(super) fn extension(name: &[u8]) -> &[u8] {
-    let last = crate::name::split_last(name).1;
+    let last = apar_format::name::split_last(name).1;
     memchr::memrchr(b'.', last).map_or(&[], |dot| &last[dot..])
 }
 

@@ -6,13 +6,15 @@
 use std::hint::select_unpredictable;
 
 use apar_codes::partition::{self, Cost};
+use apar_format::bits::bit_length;
+use apar_format::codes::boundaries::Cell;
+use apar_format::cpu::accelerated;
+use apar_format::limits::{MAX_CELL_WIDTH, MAX_CELLS};
+use apar_format::values::is_reserved;
 
-use crate::model::boundaries::{Cell, MAX_CELLS};
-use crate::model::is_odd;
 use crate::plan::distinct::{Extent, Tally};
 use crate::plan::effort::Effort;
 use crate::plan::recipe::Grain;
-use crate::stream::{MAX_CELL_WIDTH, accelerated, bit_length};
 
 /// Numbers closer than this to the centre can have cells of their own.
 pub(in crate::plan) const EXACT_REACH: u64 = 1 << EXACT_BITS;
@@ -95,12 +97,12 @@ impl Slots {
                 if self.is_exact {
                     let origin = centre.wrapping_sub(middle as i64);
                     return pairs.for_each(|(slot, &code)| {
-                        *slot = code.wrapping_sub(if is_odd(code) { 0 } else { origin }) as u16
+                        *slot = code.wrapping_sub(if is_reserved(code) { 0 } else { origin }) as u16
                     });
                 }
                 for (slot, &code) in pairs {
                     let steps = slot_at(code.abs_diff(centre), EXACT_BITS);
-                    *slot = match is_odd(code) {
+                    *slot = match is_reserved(code) {
                         true => slot_at(code.abs_diff(i64::MIN), RESERVED_EXACT_BITS),
                         false => {
                             select_unpredictable(code < centre, middle.wrapping_sub(steps), middle + steps)

@@ -1,10 +1,11 @@
 //! Working out each row's context, and clustering the contexts.
 
 use apar_codes::cluster::{HeaderCost, Histograms, Stop, cluster};
+use apar_format::codes::boundaries::Cell;
+use apar_format::codes::clusters::ClusterMap;
+use apar_format::columns::context::{ContextFinder, Source, Term, context_count};
+use apar_format::limits::MAX_CLUSTERS;
 
-use crate::model::boundaries::Cell;
-use crate::model::clusters::{ClusterMap, MAX_CLUSTERS};
-use crate::model::context::{ContextFinder, Source, Term, context_count};
 use crate::plan::effort::Effort;
 use crate::plan::recipe::KindRows;
 

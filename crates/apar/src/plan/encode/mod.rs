@@ -5,6 +5,9 @@ mod contexts;
 mod runs;
 mod words;
 
+use apar_format::bits::BitWriter;
+use apar_format::columns::numbers::{NumberModel, Transform};
+use apar_format::kernels::OffsetCode;
 pub(super) use cells::EXACT_REACH;
 use contexts::Contexts;
 use words::Words;
@@ -12,8 +15,6 @@ use words::Words;
 use super::distinct::to_ranks;
 use super::effort::Effort;
 use super::recipe::{KindRows, Recipe};
-use crate::model::numbers::{NumberModel, Transform};
-use crate::stream::{BitWriter, OffsetCode};
 
 /// The column's model, and a stream for each page.
 pub(super) fn encode_numbers(

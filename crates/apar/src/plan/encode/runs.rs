@@ -3,8 +3,8 @@
 use std::hint::select_unpredictable;
 
 use apar_codes::entropy_bits;
-
-use crate::stream::{Code, ENDLESS_RUN, MAX_RUN, classify_run};
+use apar_format::bits::Code;
+use apar_format::kernels::{ENDLESS_RUN, MAX_RUN, classify_run};
 
 /// What runs cost a cluster: in the model, for each word after a run, and at each page's end.
 const RUN_MODEL_BITS: f64 = 60.0;

@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use apar_format::bits::{BitWriter, Code, Word};
+use apar_format::kernels::{ClusterCode, RUN_CLASSES, Runs};
+
 use super::cells::count_symbols;
 use super::runs::{Cluster, NO_DOMINANT, RunFinder, Token, run_gain};
 use crate::plan::effort::Effort;
 use crate::plan::pages::Pages;
-use crate::stream::{BitWriter, ClusterCode, Code, RUN_CLASSES, Runs, Word};
 
 pub(super) struct Words<'a> {
     symbols: &'a [u16],

@@ -2,20 +2,21 @@
 
 use std::sync::Arc;
 
+use apar_format::bits::list::signed_list_bits;
+use apar_format::bits::{number_bits, zigzag};
+use apar_format::columns::context::Source;
+use apar_format::columns::guesses::{Guesses, REPEAT};
+use apar_format::columns::numbers::Transform;
+use apar_format::columns::prediction::Prediction;
+use apar_format::columns::sum::Sum;
+use apar_format::values::is_reserved;
+
 use super::Kind;
 use super::feature::{COARSE_CLASSES, Feature};
 use super::price::{Symbols, log2, rough_bits};
 use super::profile::{Nature, Profile};
 use super::sample::Sampled;
-use crate::model::context::Source;
-use crate::model::guesses::{Guesses, REPEAT};
-use crate::model::is_odd;
-use crate::model::list::signed_list_bits;
-use crate::model::numbers::Transform;
-use crate::model::prediction::Prediction;
-use crate::model::sum::Sum;
 use crate::plan::distinct::Tally;
-use crate::stream::{number_bits, zigzag};
 
 /// The sampled rows on which sums are sifted.
 const SIFT_ROWS: usize = 768;
@@ -72,7 +73,7 @@ impl<'a> Domain<'a> {
     fn residuals(&self, sum: &Sum, back: usize, kind: &Kind) -> Vec<i64> {
         let mut residuals = kind.evaluate(sum, back, Some((self.target.column, self.values)));
         for (residual, &value) in residuals.iter_mut().zip(self.values.at(back, kind.sample).iter()) {
-            *residual = if is_odd(value) { value } else { value.wrapping_sub(*residual) };
+            *residual = if is_reserved(value) { value } else { value.wrapping_sub(*residual) };
         }
         residuals
     }

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
+use apar_format::columns::context::Source;
+use apar_format::columns::guesses::{Guesses, Lookup};
+use apar_format::columns::prediction::Prediction;
+
 use super::base::{Base, Domain, sum_bits};
 use super::feature::{Feature, MAX_PLANNED_CONTEXTS, combine};
 use super::profile::{Nature, Profile};
 use super::sums::{self, Past};
 use super::{Kind, lookups};
-use crate::model::context::Source;
-use crate::model::guesses::{Guesses, Lookup};
-use crate::model::prediction::Prediction;
 use crate::plan::distinct::Tally;
 use crate::plan::recipe::{Grain, Recipe};
 

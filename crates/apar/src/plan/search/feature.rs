@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::model::classes::Classifier;
-use crate::model::context::{Source, Term};
+use apar_format::columns::classes::Classifier;
+use apar_format::columns::context::{Source, Term};
+
 use crate::plan::distinct::Tally;
 
 pub(super) const COARSE_CLASSES: usize = 12;

@@ -1,10 +1,12 @@
 //! Candidate look-ups: keys whose last row tells most about a column.
 
+use apar_format::bits::bit_length;
+use apar_format::columns::guesses::Lookup;
+use apar_format::limits::MAX_KEYS;
+use apar_format::values::is_reserved;
+
 use super::profile::{Nature, Profile};
 use super::sample::Sample;
-use crate::model::guesses::{Lookup, MAX_KEYS};
-use crate::model::is_odd;
-use crate::stream::bit_length;
 
 /// The sampled rows on which keys are compared.
 const PROBES: usize = 256;
@@ -66,7 +68,7 @@ fn compare(values: &[i64], pairs: impl Iterator<Item = (u32, u32)>) -> (usize, u
         let (now, then) = (values[row as usize], values[earlier as usize]);
         (
             hits + usize::from(now == then),
-            bits + if is_odd(now) || is_odd(then) { 0 } else { bit_length(now.abs_diff(then)) },
+            bits + if is_reserved(now) || is_reserved(then) { 0 } else { bit_length(now.abs_diff(then)) },
         )
     })
 }
@@ -119,7 +121,7 @@ pub(super) fn majority_table(lookup: &Lookup, keys: &[i64], values: &[i64]) -> V
     let mut last = 0;
     let settle = |&(leader, _): &(i64, i32)| {
         // An odd value would cost a full 64 bits here, more than the misses that it saves.
-        last = if is_odd(leader) { last } else { leader };
+        last = if is_reserved(leader) { last } else { leader };
         last
     };
     votes[..lookup.slots].iter().map(settle).collect()

@@ -14,12 +14,13 @@ mod regression;
 mod sample;
 mod sums;
 
+use apar_format::columns::sum::{Sum, add_weighted};
+use column::Search;
 use rayon::prelude::*;
 
 use super::effort::Effort;
 use super::recipe::{KindRows, Recipe};
-use crate::model::sum::{Sum, add_weighted};
-use column::Search;
+
 pub(super) use profile::Nature;
 use profile::Profile;
 use sample::{Sample, Sampled};

@@ -5,10 +5,12 @@
 
 use std::cell::RefCell;
 
-use crate::model::is_odd;
+use apar_format::bits::bit_length;
+use apar_format::cpu::accelerated;
+use apar_format::values::is_reserved;
+
 use crate::plan::distinct::Tally;
 use crate::plan::encode::EXACT_REACH;
-use crate::stream::{accelerated, bit_length};
 
 /// The most counters that pricing a context may use.
 const MAX_COUNTERS: usize = 1 << 23;
@@ -36,7 +38,7 @@ fn bits_for(count: u32, among: u32) -> f64 {
 /// Bits per row, by octaves around the middle. It is blind to sparse values, but quick enough to sift with.
 pub(super) fn rough_bits(codes: &[i64]) -> f64 {
     let mut middle: Vec<i64> =
-        codes.iter().step_by(codes.len() / 31 + 1).copied().filter(|&code| !is_odd(code)).collect();
+        codes.iter().step_by(codes.len() / 31 + 1).copied().filter(|&code| !is_reserved(code)).collect();
     middle.sort_unstable();
     let centre = middle.get(middle.len() / 2).copied().unwrap_or(0);
     let (mut counts, mut offset_bits) = ([0u32; 512], 0);
@@ -44,7 +46,7 @@ pub(super) fn rough_bits(codes: &[i64]) -> f64 {
         #[inline(always)]
         || {
             for &code in codes {
-                let distance = if is_odd(code) { 0 } else { code.abs_diff(centre) };
+                let distance = if is_reserved(code) { 0 } else { code.abs_diff(centre) };
                 let shift = bit_length(distance >> 3);
                 let class =
                     (4 * shift as usize + (distance >> shift) as usize) * 2 + usize::from(code < centre);
@@ -74,7 +76,7 @@ pub(super) struct Symbols {
 /// The places at which bins start: quantiles, cut again at each octave so that tails stay narrow.
 fn bin_starts(tally: &Tally, centre: i64) -> Vec<usize> {
     let octave = |value: i64| {
-        if is_odd(value) { (false, 99) } else { (value < centre, bit_length(value.abs_diff(centre))) }
+        if is_reserved(value) { (false, 99) } else { (value < centre, bit_length(value.abs_diff(centre))) }
     };
     let mut starts = tally.quantile_starts(BINS);
     starts.extend(
@@ -93,7 +95,7 @@ impl Symbols {
         let starts = bin_starts(tally, centre);
         let stands_alone = |place: usize| {
             let value = tally.values[place];
-            tally.counts[place] > 1 && (is_odd(value) || value.abs_diff(centre) < EXACT_REACH)
+            tally.counts[place] > 1 && (is_reserved(value) || value.abs_diff(centre) < EXACT_REACH)
         };
         let cut = |by_value: bool| {
             let (mut symbol_of, mut counts, mut fixed_bits) =

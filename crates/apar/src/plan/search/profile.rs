@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use apar_format::columns::context::Source;
+use apar_format::columns::sum::{Addend, Sum, operand};
+use apar_format::limits::MAX_RANKS;
+
 use super::feature::{COARSE_CLASSES, FINE_CLASSES, Feature, MAX_PLANNED_CONTEXTS};
 use super::lookups::Key;
 use super::regression::Regressors;
 use super::sample::{Sample, Sampled};
-use crate::model::context::Source;
-use crate::model::numbers::MAX_RANKS;
-use crate::model::sum::{Addend, Sum, operand};
 use crate::plan::distinct::{Tally, distinct_numbers, number_range, to_ranks};
 use crate::plan::effort::Effort;
 

@@ -1,9 +1,12 @@
 //! Weighted sums found by least squares, one addend at a time.
 
+use apar_format::bits::bit_length;
+use apar_format::columns::sum::{Addend, Sum};
+use apar_format::cpu::accelerated;
+use apar_format::limits::MAX_ADDENDS;
+use apar_format::values::is_reserved;
+
 use super::sample::{Sample, Sampled};
-use crate::model::is_odd;
-use crate::model::sum::{Addend, MAX_ADDENDS, Sum};
-use crate::stream::{accelerated, bit_length};
 
 /// The sampled rows that a fit looks at.
 const FIT_ROWS: usize = 1024;
@@ -20,14 +23,17 @@ pub(super) struct Series {
 impl Series {
     pub(super) fn levels(values: &[i64], sample: &Sample) -> Self {
         Self::centred(
-            sample.spread(FIT_ROWS).map(|row| (!is_odd(values[row])).then(|| values[row] as f64)).collect(),
+            sample
+                .spread(FIT_ROWS)
+                .map(|row| (!is_reserved(values[row])).then(|| values[row] as f64))
+                .collect(),
         )
     }
 
     /// Jumps, such as the one at a page's start, would decide the whole fit: they are left out.
     pub(super) fn steps(now: &[i64], before: &[i64], sample: &Sample) -> Self {
         let step = |row: usize| {
-            (!is_odd(now[row]) && !is_odd(before[row])).then(|| now[row].wrapping_sub(before[row]))
+            (!is_reserved(now[row]) && !is_reserved(before[row])).then(|| now[row].wrapping_sub(before[row]))
         };
         let steps: Vec<Option<i64>> = sample.spread(FIT_ROWS).map(step).collect();
         let mut sizes: Vec<u64> = steps.iter().flatten().map(|step| step.unsigned_abs()).collect();

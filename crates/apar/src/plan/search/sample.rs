@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::model::is_odd;
+use apar_format::values::is_reserved;
+
 use crate::plan::effort::Effort;
 use crate::plan::pages::Pages;
 
@@ -61,10 +62,10 @@ impl Sample {
 
     /// Puts the last number before it in place of each odd value in `gathered`, which is from `lag` rows back.
     pub(super) fn carry(&self, gathered: &mut [i64], values: &[i64], lag: usize) {
-        for (place, value) in gathered.iter_mut().enumerate().filter(|(_, value)| is_odd(**value)) {
+        for (place, value) in gathered.iter_mut().enumerate().filter(|(_, value)| is_reserved(**value)) {
             let (row, depth) = (self.rows[place] as usize, self.depths[place] as usize);
             let mut earlier = values[row - depth..row - lag].iter().rev().take(CARRY_REACH);
-            *value = earlier.find(|&&value| !is_odd(value)).copied().unwrap_or(0);
+            *value = earlier.find(|&&value| !is_reserved(value)).copied().unwrap_or(0);
         }
     }
 }

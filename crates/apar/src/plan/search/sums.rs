@@ -1,11 +1,13 @@
 //! Candidate sums for a column: from its own past, and from its neighbours.
 
+use apar_format::bits::bit_length;
+use apar_format::columns::sum::{Sum, operand};
+use apar_format::cpu::accelerated;
+use apar_format::values::is_reserved;
+
 use super::profile::Profile;
 use super::regression::{Operand, Series, fit, sum_of};
 use super::sample::Sample;
-use crate::model::is_odd;
-use crate::model::sum::{Sum, operand};
-use crate::stream::{accelerated, bit_length};
 
 /// The rows on which periods and exact relations are looked for.
 const PROBES: usize = 32;
@@ -78,7 +80,7 @@ impl Past {
 fn find_period(values: &[i64], sample: &Sample) -> Option<usize> {
     let longest_page = sample.depths.iter().max().copied().unwrap_or(0) as usize;
     let reach = (values.len() / 64).min(longest_page / 3).min(MAX_PERIOD);
-    let changes = |&row: &usize| row > reach && !is_odd(values[row]) && values[row] != values[row - 1];
+    let changes = |&row: &usize| row > reach && !is_reserved(values[row]) && values[row] != values[row - 1];
     let rows: Vec<usize> =
         sample.spread(16 * PROBES).map(|place| sample.rows[place] as usize).filter(changes).collect();
     if reach < 8 || rows.len() < PROBES / 2 {
@@ -166,7 +168,7 @@ fn plain_sums(target: &Profile, of_steps: bool, neighbours: &[&Profile], sample:
     };
     let is_telling = |&place: &usize| {
         let (now, then) = (target.values.now[place], other(target, place));
-        now != then && !is_odd(now) && !is_odd(then)
+        now != then && !is_reserved(now) && !is_reserved(then)
     };
     let telling: Vec<usize> = sample.spread(8 * PROBES).filter(is_telling).collect();
     if telling.len() < PROBES {

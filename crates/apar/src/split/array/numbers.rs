@@ -1,10 +1,11 @@
 //! Typing a column of binary numbers: finding the floats that are really decimals, or narrower floats.
 
+use apar_format::limits::MAX_BINARY_SCALE;
+use apar_format::records::{Binary, Decimal, Form, Mapping, POWERS_OF_TEN, Spelling};
+use apar_format::values::{Strings, is_reserved, odd_value};
 use foldhash::HashMap;
 
-use crate::model::{Strings, is_odd, odd_value};
 use crate::split::draft::Part;
-use crate::table::{Binary, Decimal, Form, MAX_BINARY_SCALE, Mapping, POWERS_OF_TEN, Spelling};
 
 const SAMPLE_LEN: usize = 1024;
 const MEMO_LEN: usize = 1 << 14;
@@ -105,7 +106,7 @@ fn value_of(binary: Binary, bits: u64) -> Option<i64> {
             if negative { -(digits as i64) } else { digits as i64 }
         }
     };
-    (!is_odd(value) && binary.bits(value) == Some(bits)).then_some(value)
+    (!is_reserved(value) && binary.bits(value) == Some(bits)).then_some(value)
 }
 
 #[inline]

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::layout::Dialect;
+use apar_format::layout::Dialect;
 
 /// A record's fields without their quotes.
 pub(super) type Cells<'a> = Vec<Cow<'a, [u8]>>;

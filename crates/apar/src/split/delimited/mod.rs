@@ -14,8 +14,8 @@ use tables::{HEADING, OTHER, Survey};
 
 use super::draft::{Draft, Part, Span};
 use super::{Shape, Source};
-use crate::layout::{Delimited, Dialect, Encoding};
 use crate::table::Table;
+use apar_format::layout::{Delimited, Dialect, Encoding};
 
 /// A table with more fields is left to a general compressor.
 const MOST_FIELDS: usize = 20_000;

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use apar_format::cpu::accelerated;
+
 use super::Share;
 use super::tables::Outline;
 use crate::split::draft::{Draft, Part, Span};
 use crate::split::typing::{Fields, type_fields};
-use crate::stream::accelerated;
 
 /// A field or a separator, by the marks of its row that it lies between.
 #[derive(Clone, Copy)]

@@ -1,8 +1,9 @@
 //! Finding the encoding, dialect and header of delimited text.
 
+use apar_format::layout::{Delimited, Dialect, Encoding, Extent};
+
 use super::MOST_FIELDS;
 use super::header::{Cells, Class, cells, classify, heads_values, is_comment, is_header};
-use crate::layout::{Delimited, Dialect, Encoding, Extent};
 use crate::split::Shape;
 use crate::split::typing::commonest;
 

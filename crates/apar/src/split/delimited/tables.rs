@@ -2,9 +2,10 @@
 
 use std::ops::RangeInclusive;
 
+use apar_format::cpu::accelerated;
+
 use super::header::{self, Cells, cells};
 use super::{MOST_FIELDS, Share};
-use crate::stream::accelerated;
 
 /// The arm of a record that belongs to no table.
 pub(super) const OTHER: u8 = u8::MAX;

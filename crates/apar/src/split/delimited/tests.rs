@@ -1,11 +1,11 @@
+use apar_format::layout::{Encoding, Layout};
+use apar_format::records::Spelling;
 use proptest::prelude::*;
 
-use crate::layout::{Encoding, Layout};
 use crate::level::Level;
 use crate::split::{Shape, Source, sniff, split};
-use crate::stream::seeded;
-use crate::table::tests::spell_table;
-use crate::table::{Spelling, Table};
+use crate::table::Table;
+use crate::tests::{seeded, spell_table};
 
 const ROWS: usize = 300;
 

@@ -2,12 +2,12 @@
 
 mod grid;
 
+use apar_format::layout::fixed::{FixedWidth, content, fields};
 use grid::Grid;
 
 use super::draft::{Draft, Part, Span, spread};
 use super::words::Words;
 use super::{Shape, Source};
-use crate::layout::fixed::{FixedWidth, content, fields};
 use crate::table::Table;
 
 const SNIFFED_LINES: usize = 512;

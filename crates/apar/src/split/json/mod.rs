@@ -6,13 +6,13 @@ mod slots;
 
 use std::ops::Range;
 
+use apar_format::layout::json::{BYTE_ORDER_MARK, Class, JsonRows, Tokens};
 use records::Records;
 use schema::Schema;
 use slots::Slots;
 
 use super::draft::spread;
 use super::{Shape, Source};
-use crate::layout::json::{BYTE_ORDER_MARK, Class, JsonRows, Tokens};
 use crate::table::Table;
 
 const SNIFFED_TOKENS: usize = 1024;

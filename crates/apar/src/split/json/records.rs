@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use apar_format::layout::json::{Class, Tokens};
+
 use super::schema::{Frame, MAX_NESTING, NOWHERE, ROOT, Schema};
 use super::slots::{SlotId, Slots};
-use crate::layout::json::{Class, Tokens};
 use crate::split::draft::{Draft, Part, Span};
 use crate::split::words::Words;
 use crate::table::Table;

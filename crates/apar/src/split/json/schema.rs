@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
+use apar_format::layout::json::{Class, Tokens};
 use foldhash::HashMap;
-
-use crate::layout::json::{Class, Tokens};
 
 pub(super) type NodeId = usize;
 

@@ -4,16 +4,18 @@ mod samples;
 
 use std::sync::Arc;
 
+use apar_format::layout::Layout;
+use apar_format::layout::json::JsonRows;
+use apar_format::records::{Renderer, Spelling, Template};
+use apar_format::values::Strings;
 use proptest::prelude::*;
 use samples::Random;
 
 use super::{Shape, Source, sniff, split};
-use crate::layout::Layout;
-use crate::layout::json::JsonRows;
 use crate::level::Level;
-use crate::model::Strings;
-use crate::stream::seeded;
-use crate::table::{Renderer, Spelling, Table, Template};
+use crate::plan::write_template;
+use crate::table::Table;
+use crate::tests::seeded;
 
 type Generator = fn(&mut Random, usize) -> Vec<u8>;
 
@@ -38,7 +40,7 @@ fn shape_of(file: &[u8]) -> Shape {
 /// Splits some bytes, and checks that the table spells each record and finds the rows that queries do.
 fn checked_split(bytes: &[u8], sources: &[Source]) -> Option<Table> {
     let table = split(bytes, sources, Level::Default)?;
-    let template = Template::read(&table.template.write(Level::Fast)).unwrap();
+    let template = Template::read(&write_template(&table.template, Level::Fast)).unwrap();
     let (records, mut spelled) = (0..table.record_ends.len(), Strings::default());
     let renderer = Renderer::new(Arc::new(template));
     renderer.render_each(&table.values, records, &mut Default::default(), bytes.len(), &mut spelled).unwrap();
@@ -199,7 +201,7 @@ fn a_fixed_width_table_has_its_header_and_boundaries() {
 #[test]
 fn log_templates_share_their_time() {
     let table = table_of(&samples::log(&mut Random(1), 400));
-    let is_time = |spelling: &Spelling| matches!(spelling, Spelling::Numeric(numeric) if matches!(numeric.notation, crate::table::Notation::Time { .. }));
+    let is_time = |spelling: &Spelling| matches!(spelling, Spelling::Numeric(numeric) if matches!(numeric.notation, apar_format::records::Notation::Time { .. }));
     let times =
         table.template.columns.iter().zip(&table.values).filter(|(column, _)| is_time(&column.spelling));
     assert_eq!(times.map(|(_, values)| values.len()).collect::<Vec<_>>(), [400]);

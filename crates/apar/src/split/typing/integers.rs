@@ -2,15 +2,16 @@
 
 use std::hint::select_unpredictable;
 
+use apar_format::cpu::accelerated;
+use apar_format::records::{Decimal, Mapping, Notation, Numeric, Spelling, Style};
+use apar_format::values::{Values, is_reserved, odd_index, odd_value};
+
 use super::collect_strings;
 use super::gather::TILE_ROWS;
 use super::mapping::is_clock;
 use super::numeric::{range_to_spell_ahead, take_out_step};
 use super::words::Words;
-use crate::model::{Values, is_odd, odd_index, odd_value};
 use crate::split::draft::{Part, Span};
-use crate::stream::accelerated;
-use crate::table::{Decimal, Mapping, Notation, Numeric, Spelling, Style};
 
 /// With more distinct misfits, another spelling may be better.
 const MOST_ODD_VALUES: usize = 8;
@@ -159,15 +160,17 @@ impl Integers {
         let odd_word = odd.map_or(0, |odd| word_at(bytes, odd.start as usize) as u32) & odd_mask;
         let (mut least, mut most, mut missed) = (i32::MAX, i32::MIN, false);
         let (mut values, mut are_odd) = ([0; TILE_ROWS], [0; TILE_ROWS]);
-        for (((value, is_odd), &word), &len) in values.iter_mut().zip(&mut are_odd).zip(&words).zip(lens) {
+        for (((value, is_reserved), &word), &len) in values.iter_mut().zip(&mut are_odd).zip(&words).zip(lens)
+        {
             *value = read_short::<CLOCK>(word, len);
-            *is_odd = -i32::from((*value == NOT_SHORT) & (len == odd_len) & (word & odd_mask == odd_word));
-            missed |= (*value == NOT_SHORT) & (*is_odd == 0);
+            *is_reserved =
+                -i32::from((*value == NOT_SHORT) & (len == odd_len) & (word & odd_mask == odd_word));
+            missed |= (*value == NOT_SHORT) & (*is_reserved == 0);
             (least, most) =
                 (least.min(if *value == NOT_SHORT { i32::MAX } else { *value }), most.max(*value));
         }
-        for ((row, &value), &is_odd) in rows.iter_mut().zip(&values).zip(&are_odd) {
-            *row = select_unpredictable(is_odd != 0, odd_value(0), value.into());
+        for ((row, &value), &is_reserved) in rows.iter_mut().zip(&values).zip(&are_odd) {
+            *row = select_unpredictable(is_reserved != 0, odd_value(0), value.into());
         }
         if least <= most {
             (self.least, self.most) = (self.least.min(least.into()), self.most.max(most.into()));
@@ -216,7 +219,7 @@ impl Integers {
                 chunk.odd.spans.iter().map(|&span| all.odd.id(bytes, span) as usize).collect();
             if !ids.iter().copied().eq(0..ids.len()) {
                 rows.iter_mut()
-                    .filter(|row| is_odd(**row))
+                    .filter(|row| is_reserved(**row))
                     .for_each(|row| *row = odd_value(ids[odd_index(*row)]));
             }
         }

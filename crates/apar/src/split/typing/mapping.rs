@@ -1,6 +1,6 @@
 //! Choosing the integers that stand for a column's numbers.
 
-use crate::table::{Decimal, Mapping};
+use apar_format::records::{Decimal, Mapping};
 
 // Costs are in tenths of a bit.
 const DIGIT_COST: u64 = 33;

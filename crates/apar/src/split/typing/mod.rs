@@ -21,8 +21,8 @@ pub(super) use style::commonest;
 use words::distinct_sample;
 
 use super::draft::{Draft, Part, Span};
-use crate::model::{Strings, Values};
-use crate::table::Spelling;
+use apar_format::records::Spelling;
+use apar_format::values::{Strings, Values};
 
 /// The items that a spelling is guessed from.
 const SAMPLE: usize = 256;

@@ -1,5 +1,7 @@
 //! Reading a field's items as decimal numbers.
 
+use apar_format::limits::MAX_EXPONENT;
+use apar_format::records::{Decimal, Notation, POWERS_OF_TEN, Style};
 use rayon::prelude::*;
 
 use super::integers::{ZEROS, non_digits, value_of_digits, word_at};
@@ -8,7 +10,6 @@ use super::numeric::{MISFIT, Numbers};
 use super::style::guess_styles;
 use super::words::distinct_sample;
 use crate::split::draft::{Span, spread};
-use crate::table::{Decimal, MAX_EXPONENT, Notation, POWERS_OF_TEN, Style};
 
 /// With this many misfits, the sample may have missed a rare form such as an exponent.
 const MISFITS_FOR_SECOND_GUESS: usize = 8;

@@ -1,11 +1,13 @@
 //! What numbers and times share once they are read: odd values, a step, and a range to spell ahead.
 
+use apar_format::limits::MAX_RANGE_LEN;
+use apar_format::records::{Notation, Numeric, Spelling};
+use apar_format::values::{Strings, Values, is_reserved, odd_value};
+
 use super::collect_strings;
 use super::gather::Ids;
 use super::words::Words;
-use crate::model::{Strings, Values, is_odd, odd_value};
 use crate::split::draft::{Part, Span, spread};
-use crate::table::{MAX_CELLS, Notation, Numeric, Spelling};
 
 /// Stands for an item that has no number, until it becomes an odd value.
 pub(super) const MISFIT: i64 = i64::MIN;
@@ -38,7 +40,7 @@ impl Numbers {
     ) -> Option<Self> {
         let (mut odd, mut number_count) = (Words::new(), 0);
         for ((value, style), &item) in units.iter_mut().zip(&mut styles).zip(items) {
-            if is_odd(*value) {
+            if is_reserved(*value) {
                 (*value, *style) = (odd_value(odd.id(bytes, item) as usize), 0);
             } else {
                 number_count += 1;
@@ -66,7 +68,7 @@ impl Numbers {
             let styles: Vec<i64> = self.styles.iter().map(|&style| style.into()).collect();
             ids.as_ref().map(|ids| ids.to_rows(&styles)).unwrap_or(styles)
         });
-        let numbers = self.values.iter().filter(|&&value| !is_odd(value));
+        let numbers = self.values.iter().filter(|&&value| !is_reserved(value));
         let extremes =
             numbers.fold((i64::MAX, i64::MIN), |(least, most), &value| (least.min(value), most.max(value)));
         let values = ids.map(|ids| ids.into_rows(&self.values)).unwrap_or(self.values);
@@ -79,14 +81,14 @@ impl Numbers {
 /// Divides the numbers by their greatest common divisor, and returns it.
 pub(super) fn take_out_step(values: &mut [i64]) -> i64 {
     let mut step = 0;
-    for value in values.iter().filter(|&&value| !is_odd(value) && value != 0) {
+    for value in values.iter().filter(|&&value| !is_reserved(value) && value != 0) {
         step = gcd(value.unsigned_abs(), step);
         if step == 1 {
             return 1;
         }
     }
     let step = step.max(1) as i64;
-    values.iter_mut().filter(|value| !is_odd(**value) && **value != 0).for_each(|value| *value /= step);
+    values.iter_mut().filter(|value| !is_reserved(**value) && **value != 0).for_each(|value| *value /= step);
     step
 }
 
@@ -109,11 +111,11 @@ pub(super) fn range_to_spell_ahead(
     if (0..SMALL_RANGE).contains(&least) && most < SMALL_RANGE && styles == 1 {
         return Some((0, SMALL_RANGE as usize));
     }
-    let reach = ((rows.len() / ROWS_PER_CELL).min(MAX_CELLS) / styles) as u64;
+    let reach = ((rows.len() / ROWS_PER_CELL).min(MAX_RANGE_LEN) / styles) as u64;
     if least.abs_diff(most) < reach {
         return Some((least, least.abs_diff(most) as usize + 1));
     }
-    let mut sample: Vec<i64> = spread(rows, 256).copied().filter(|&value| !is_odd(value)).collect();
+    let mut sample: Vec<i64> = spread(rows, 256).copied().filter(|&value| !is_reserved(value)).collect();
     sample.sort_unstable();
     let from = |start: usize| {
         &sample[start..start + sample[start..].partition_point(|value| value.abs_diff(sample[start]) < reach)]

@@ -1,8 +1,10 @@
 //! Guessing the patterns that a sample of dates and times is written in.
 
+use apar_format::limits::MAX_STYLES;
+use apar_format::records::{MONTHS, Pad, Pattern, Token, Unit, WEEKDAYS};
+
 use super::time::{read_time, take_name};
 use crate::split::draft::spread;
-use crate::table::{MAX_STYLES, MONTHS, Pad, Pattern, Token, Unit, WEEKDAYS};
 
 const MOST_BYTES: usize = 64;
 

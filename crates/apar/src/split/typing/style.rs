@@ -1,7 +1,9 @@
 //! Guessing the styles that a sample of numbers is written in.
 
+use apar_format::limits::{MAX_EXPONENT, MAX_STYLES};
+use apar_format::records::{Exponent, Style};
+
 use super::number::read_number;
-use crate::table::{Exponent, MAX_EXPONENT, MAX_STYLES, Style};
 
 /// Longer text is not a number with affixes.
 const MOST_BYTES: usize = 96;

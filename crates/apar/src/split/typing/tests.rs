@@ -1,11 +1,11 @@
+use apar_format::records::{Decimal, Mapping, Notation, Numeric, Pattern};
 use proptest::prelude::*;
 
 use super::number::read_number;
 use super::time::read_time;
 use super::*;
-use crate::stream::seeded;
-use crate::table::tests::{PATTERNS, spell_table, styles};
-use crate::table::{Decimal, Mapping, Notation, Numeric, Pattern, Table};
+use crate::table::Table;
+use crate::tests::{PATTERNS, seeded, spell_table, styles};
 
 /// Types one field, and checks that it spells the same bytes.
 fn typed(texts: impl IntoIterator<Item = String>) -> Table {

@@ -1,14 +1,14 @@
 //! Reading a field's items as dates and times.
 
+use apar_format::records::{
+    MONTHS, Notation, POWERS_OF_TEN, Pad, Pattern, Token, Unit, WEEKDAYS, days_from_civil, days_in_month,
+};
 use rayon::prelude::*;
 
 use super::numeric::{MISFIT, Numbers};
 use super::pattern::guess_patterns;
 use super::words::distinct_sample;
 use crate::split::draft::Span;
-use crate::table::{
-    MONTHS, Notation, POWERS_OF_TEN, Pad, Pattern, Token, Unit, WEEKDAYS, days_from_civil, days_in_month,
-};
 
 const ITEMS_PER_TASK: usize = 1 << 14;
 

@@ -1,0 +1,106 @@
+//! A segment's head: its codec, the directory of its pages, and its model.
+
+use std::ops::Range;
+
+use super::fields::{FieldReader, FieldWriter};
+use super::section::Place;
+use crate::error::{Error, Result, within_limit};
+use crate::limits::{MAX_PAGES, MAX_SEGMENT_LEN, MAX_TEXT_PAGE_LEN};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Codec {
+    Stored,
+    Zstd,
+    Text,
+    Table,
+}
+
+/// A coded segment, ready to be written.
+#[derive(Clone, Debug, Default)]
+pub struct Encoded {
+    pub model: Vec<u8>,
+    pub pages: Vec<EncodedPage>,
+}
+
+#[derive(Clone, Debug)]
+pub struct EncodedPage {
+    pub payload: Vec<u8>,
+    pub raw_len: u32,
+    /// The rows that start in it.
+    pub rows: u32,
+}
+
+/// A page in its segment's directory.
+#[derive(Clone, Debug)]
+pub struct Page {
+    pub place: Place,
+    /// Its share of the segment's decoded bytes.
+    pub bytes: Range<usize>,
+    /// The segment's rows that start in it.
+    pub rows: Range<usize>,
+}
+
+#[derive(Debug)]
+pub struct Head {
+    pub codec: Codec,
+    pub pages: Vec<Page>,
+    pub model: Vec<u8>,
+}
+
+impl Head {
+    pub fn write(codec: Codec, encoded: &Encoded) -> Vec<u8> {
+        let mut fields = FieldWriter::default();
+        fields.put((codec as u32, encoded.pages.len()));
+        for page in &encoded.pages {
+            let payload_len = if codec == Codec::Stored { page.raw_len as usize } else { page.payload.len() };
+            fields.put((payload_len, page.raw_len, page.rows));
+        }
+        fields.0.extend(&encoded.model);
+        fields.0
+    }
+
+    /// `place` is where the head lies: its pages follow it.
+    pub fn read(payload: &[u8], place: Place) -> Result<Self> {
+        let mut fields = FieldReader(payload);
+        let codec = match fields.take::<u64>()? {
+            0 => Codec::Stored,
+            1 => Codec::Zstd,
+            2 => Codec::Text,
+            3 => Codec::Table,
+            other => return Err(Error::unsupported(format!("codec {other}"))),
+        };
+        let max_page_len = if codec == Codec::Text { MAX_TEXT_PAGE_LEN } else { MAX_SEGMENT_LEN };
+        let mut pages = Vec::new();
+        let mut last = Page { place, bytes: 0..0, rows: 0..0 };
+        for _ in 0..fields.count("a segment's number of pages", MAX_PAGES)? {
+            let place = Place::new(last.place.end(), fields.take()?)?;
+            let raw_len = fields.count("a page's decoded length", max_page_len)?;
+            let rows: u64 = fields.take()?;
+            let is_stored_wrongly = codec == Codec::Stored && place.payload_len as usize != raw_len;
+            if raw_len == 0 || rows > raw_len as u64 || is_stored_wrongly {
+                return Err(Error::corrupt("a page's lengths contradict each other"));
+            }
+            let end = (last.bytes.end + raw_len) as u64;
+            let bytes = last.bytes.end..within_limit("a segment's decoded length", end, MAX_SEGMENT_LEN)?;
+            last = Page { place, bytes, rows: last.rows.end..last.rows.end + rows as usize };
+            pages.push(last.clone());
+        }
+        if pages.is_empty() {
+            return Err(Error::corrupt("a segment has no pages"));
+        }
+        match codec {
+            Codec::Stored | Codec::Zstd => fields.finish().map(|()| Self { codec, pages, model: Vec::new() }),
+            Codec::Text | Codec::Table => Ok(Self { codec, pages, model: fields.0.to_vec() }),
+        }
+    }
+
+    /// The pages that hold some of the segment's decoded bytes, at least one.
+    pub fn pages_holding(&self, bytes: Range<usize>) -> Result<Range<usize>> {
+        let holding = |byte: usize| self.pages.partition_point(|page| page.bytes.end <= byte);
+        let last = holding(bytes.end.saturating_sub(1).max(bytes.start));
+        if last == self.pages.len() {
+            return Err(Error::corrupt("an entry reaches past the end of its segment"));
+        }
+        Ok(holding(bytes.start)..last + 1)
+    }
+}

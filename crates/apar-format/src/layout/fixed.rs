@@ -1,0 +1,45 @@
+//! Tables whose fields lie at the same offsets in every line.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Record, line_ends};
+
+/// Its rows are the lines after the header that are not blank.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct FixedWidth {
+    /// Where each field but the first starts in a line. The last field runs to the line end.
+    pub starts: Vec<u16>,
+    /// The header line with its line end, as offsets in the file. Without a header it is empty, and still
+    /// ends where the rows start. Title lines come before it.
+    pub header: Range<u64>,
+}
+
+impl FixedWidth {
+    /// The lines of `bytes`, which lie at `file_offset`.
+    pub fn records<'a>(&self, bytes: &'a [u8], file_offset: u64) -> impl Iterator<Item = Record> + use<'a> {
+        let (rows_start, mut start) = (self.header.end.saturating_sub(file_offset), 0);
+        line_ends(bytes).map(move |end| {
+            let start = std::mem::replace(&mut start, end);
+            Record {
+                end,
+                is_row: start as u64 >= rows_start && !bytes[start..end].trim_ascii_start().is_empty(),
+            }
+        })
+    }
+}
+
+/// The fields of a line that has `len` bytes before its line end, with their padding. Those past it are empty.
+pub fn fields(starts: &[u16], len: usize) -> impl Iterator<Item = Range<usize>> {
+    let ends = starts.iter().map(|&start| usize::from(start)).chain([len]);
+    ends.scan(0, move |start, end| {
+        let end = end.clamp(*start, len);
+        Some(std::mem::replace(start, end)..end)
+    })
+}
+
+/// A line without its LF or CRLF.
+pub fn content(line: &[u8]) -> &[u8] {
+    line.strip_suffix(b"\n").map_or(line, |line| line.strip_suffix(b"\r").unwrap_or(line))
+}

@@ -1,0 +1,137 @@
+//! Finding entries by name, a page of the index at a time.
+
+use std::sync::Arc;
+
+use super::Archive;
+use super::cache::Cache;
+use super::sections::Sections;
+use crate::container::entry::Entry;
+use crate::container::root::Root;
+use crate::container::section::{self, Place};
+use crate::container::{FOOTER_LEN, HEADER_LEN, list};
+use crate::error::{Error, Result};
+
+const CACHE_BYTES: usize = 8 << 20;
+
+/// How many pages on each side of a mistyped name are searched for what was meant.
+const SUGGESTION_PAGES: usize = 8;
+
+type Page = Arc<Vec<Entry>>;
+
+pub(super) struct Index {
+    pub(super) root: Root,
+    cache: Cache<usize, Vec<Entry>>,
+    /// What salvage found, as one page in place of the root's.
+    recovered: Option<Page>,
+}
+
+impl Index {
+    pub(super) fn read(sections: &Sections) -> Result<Self> {
+        let no_footer = || Error::truncated("it does not end with a footer");
+        let end = sections.len + sections.cuts.last().map_or(0, |&(_, missing)| missing);
+        let offset = end.checked_sub(FOOTER_LEN as u64).filter(|&offset| offset >= HEADER_LEN as u64);
+        let (offset, buffer) = (offset.ok_or_else(no_footer)?, &mut Vec::new());
+        let footer = sections.read(offset, FOOTER_LEN, buffer)?;
+        if section::peek(footer) != Some((section::FOOTER, 8)) {
+            return Err(no_footer());
+        }
+        let root_offset =
+            section::payload(footer, section::FOOTER, offset)?.first_chunk().ok_or_else(no_footer)?;
+        let (root_offset, no_root) =
+            (u64::from_le_bytes(*root_offset), || Error::corrupt("its root is missing"));
+        if root_offset >= offset {
+            return Err(no_root());
+        }
+        let (_, len) =
+            section::peek(sections.read(root_offset, section::PREFIX_LEN, buffer)?).ok_or_else(no_root)?;
+        let place = Place::new(root_offset, len.into())?;
+        if place.end() > offset {
+            return Err(no_root());
+        }
+        let root = Root::read(sections.section(section::ROOT, place, buffer)?)?;
+        Ok(Self { root, cache: Cache::new(CACHE_BYTES), recovered: None })
+    }
+
+    /// `entries` are in order of name.
+    pub(super) fn recovered(entries: Vec<Entry>) -> Self {
+        let content_len = entries.iter().map(Entry::size).fold(0, u64::saturating_add);
+        let root = Root { content_len, ..Root::default() };
+        Self { root, cache: Cache::new(0), recovered: Some(Arc::new(entries)) }
+    }
+
+    pub(super) fn page_count(&self) -> usize {
+        if self.recovered.is_some() { 1 } else { self.root.pages.len() }
+    }
+
+    pub(super) fn page(&self, sections: &Sections, number: usize) -> Result<Page> {
+        if let Some(page) = self.recovered.clone().or_else(|| self.cache.get(&number)) {
+            return Ok(page);
+        }
+        let (own, next) = (&self.root.pages[number], self.root.pages.get(number + 1));
+        let entries = list::read(sections.section(section::INDEX, own.place, &mut Vec::new())?, None)?;
+        let ends_in_time = |last: &Entry| next.is_none_or(|next| last.name() < next.first_name.as_slice());
+        if entries.first().map(Entry::name) != Some(&own.first_name)
+            || !entries.last().is_some_and(ends_in_time)
+        {
+            return Err(Error::corrupt("a page of the index holds other names than its root says"));
+        }
+        let weight = entries.iter().map(Entry::weight).sum();
+        Ok(self.cache.insert(number, entries, weight))
+    }
+
+    pub(super) fn find(&self, sections: &Sections, name: &[u8]) -> Result<Option<Entry>> {
+        if self.page_count() == 0 {
+            return Ok(None);
+        }
+        let page = self.page(sections, self.root.page_of(name))?;
+        Ok(page.binary_search_by(|entry| entry.name().cmp(name)).ok().map(|at| page[at].clone()))
+    }
+
+    pub(super) fn names_around(&self, sections: &Sections, name: &[u8]) -> impl Iterator<Item = Arc<[u8]>> {
+        let first = self.root.page_of(name).saturating_sub(SUGGESTION_PAGES);
+        let pages =
+            (first..self.page_count()).take(2 * SUGGESTION_PAGES).flat_map(|page| self.page(sections, page));
+        pages.flat_map(|page| (0..page.len()).map(move |at| page[at].name.clone()))
+    }
+}
+
+/// A stream of entries in order of name. A damaged page of the index gives one error, and the rest follow.
+#[derive(Debug)]
+pub struct Entries {
+    archive: Archive,
+    prefix: Vec<u8>,
+    next_page: usize,
+    page: Page,
+    next_entry: usize,
+}
+
+impl Entries {
+    pub(super) fn new(archive: Archive, prefix: &[u8]) -> Self {
+        let next_page = archive.0.index.root.page_of(prefix);
+        Self { archive, prefix: prefix.to_vec(), next_page, page: Page::default(), next_entry: 0 }
+    }
+}
+
+impl Iterator for Entries {
+    type Item = Result<Entry>;
+
+    fn next(&mut self) -> Option<Result<Entry>> {
+        let (index, prefix) = (&self.archive.0.index, self.prefix.as_slice());
+        while self.next_entry == self.page.len() {
+            let is_past = |name: &[u8]| name > prefix && !name.starts_with(prefix);
+            let next = index.root.pages.get(self.next_page);
+            if self.next_page == index.page_count() || next.is_some_and(|next| is_past(&next.first_name)) {
+                return None;
+            }
+            self.next_page += 1;
+            self.page = match index.page(&self.archive.0.sections, self.next_page - 1) {
+                Ok(page) => page,
+                Err(error) => return Some(Err(error)),
+            };
+            self.next_entry = self.page.partition_point(|entry| entry.name() < prefix);
+        }
+        let entry = Some(&self.page[self.next_entry]).filter(|entry| entry.name.starts_with(prefix))?;
+        self.next_entry += 1;
+        Some(Ok(entry.clone()))
+    }
+}

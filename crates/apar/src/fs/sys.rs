@@ -1,0 +1,251 @@
+//! All that depends on the operating system.
+
+#[cfg(not(unix))]
+compile_error!("apar needs a Unix-like system: this file is the one to port");
+
+use std::ffi::OsStr;
+use std::fs::{File, Metadata};
+use std::io;
+use std::ops::Range;
+use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt, PermissionsExt};
+use std::path::Path;
+
+use apar_format::container::entry::{Attributes, EntryKind, Timestamp};
+use apar_format::name::{self, escape};
+use rustix::fs::{self, AtFlags, FileType, Mode, OFlags, SeekFrom, Timespec, Timestamps};
+use rustix::io::Errno;
+
+/// Permissions and the sticky bit, without set-user-id and set-group-id.
+pub(crate) const RESTORED_MODE_BITS: u32 = 0o1777;
+
+/// Never follows a link, and never waits on a FIFO or takes a terminal that was put in a file's place.
+const CAUTIOUS: OFlags =
+    OFlags::NOFOLLOW.union(OFlags::NONBLOCK).union(OFlags::NOCTTY).union(OFlags::CLOEXEC);
+
+/// Opens a folder only to reach what is in it, which on Linux needs no right to list it.
+#[cfg(target_os = "linux")]
+const SEARCH: OFlags = OFlags::PATH.union(OFlags::DIRECTORY).union(OFlags::CLOEXEC);
+#[cfg(not(target_os = "linux"))]
+const SEARCH: OFlags = OFlags::DIRECTORY.union(OFlags::CLOEXEC);
+
+pub(crate) fn write_all_at(file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
+    file.write_all_at(bytes, offset)
+}
+
+pub(crate) fn path_of(name: &[u8]) -> &Path {
+    Path::new(OsStr::from_bytes(name))
+}
+
+/// What a new file gets before the umask.
+pub(crate) fn default_permissions() -> std::fs::Permissions {
+    PermissionsExt::from_mode(0o666)
+}
+
+/// Whether writing to a special file would destroy something, as with a disk and unlike a pipe.
+pub(crate) fn holds_data(path: &Path) -> bool {
+    path.metadata().is_ok_and(|metadata| metadata.file_type().is_block_device())
+}
+
+/// Equal for the hard links of one file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct FileId(u64, u64);
+
+/// What the system says of a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Status {
+    /// None for a socket, FIFO or device.
+    pub(crate) kind: Option<EntryKind>,
+    pub(crate) id: FileId,
+    /// Zero for anything but a file.
+    pub(crate) size: u64,
+    pub(crate) attributes: Attributes,
+    pub(crate) has_other_links: bool,
+    pub(crate) may_have_holes: bool,
+    changed: (i64, i64),
+}
+
+impl Status {
+    pub(crate) fn of(metadata: &Metadata) -> Self {
+        let modified = Timestamp::new(metadata.mtime(), metadata.mtime_nsec() as u32).unwrap_or_default();
+        Self {
+            kind: kind_of(metadata.mode() as _),
+            id: FileId(metadata.dev(), metadata.ino()),
+            size: if metadata.is_file() { metadata.len() } else { 0 },
+            attributes: Attributes::new(metadata.mode(), modified),
+            has_other_links: metadata.nlink() > 1,
+            may_have_holes: metadata.blocks().saturating_mul(512) < metadata.len(),
+            changed: (metadata.ctime(), metadata.ctime_nsec()),
+        }
+    }
+
+    /// Whether nothing has happened to the file in between. Its blocks may move without that.
+    pub(crate) fn is_same_as(&self, earlier: &Self) -> bool {
+        Self { may_have_holes: earlier.may_have_holes, ..*self } == *earlier
+    }
+}
+
+fn kind_of(mode: fs::RawMode) -> Option<EntryKind> {
+    match FileType::from_raw_mode(mode) {
+        FileType::RegularFile => Some(EntryKind::File),
+        FileType::Directory => Some(EntryKind::Directory),
+        FileType::Symlink => Some(EntryKind::Symlink),
+        _ => None,
+    }
+}
+
+pub(crate) fn open_input(path: &Path) -> io::Result<File> {
+    Ok(fs::open(path, OFlags::RDONLY | CAUTIOUS, Mode::empty())?.into())
+}
+
+/// Whether a file has a hole. This moves its cursor.
+pub(crate) fn has_hole(file: &File, size: u64) -> bool {
+    fs::seek(file, SeekFrom::Hole(0)).is_ok_and(|hole| hole < size)
+}
+
+/// The first run of data at or after `offset`, empty at the file's end. This moves the file's cursor.
+pub(crate) fn next_data(file: &File, offset: u64, size: u64) -> Range<u64> {
+    match fs::seek(file, SeekFrom::Data(offset)) {
+        Ok(start) => start.min(size)..fs::seek(file, SeekFrom::Hole(start)).map_or(size, |end| end.min(size)),
+        Err(Errno::NXIO) => size..size,
+        Err(_) => offset..size,
+    }
+}
+
+fn times(attributes: Attributes) -> Timestamps {
+    let Attributes { modified, .. } = attributes;
+    Timestamps {
+        last_access: Timespec { tv_sec: 0, tv_nsec: fs::UTIME_OMIT },
+        last_modification: Timespec { tv_sec: modified.seconds(), tv_nsec: modified.nanoseconds() as _ },
+    }
+}
+
+pub(crate) fn set_attributes(file: impl AsFd, attributes: Attributes) -> io::Result<()> {
+    match fs::fchmod(&file, Mode::from_raw_mode((attributes.mode & RESTORED_MODE_BITS) as _)) {
+        // File systems such as FAT have no modes to set, which is no reason to withhold the content.
+        Ok(()) | Err(Errno::PERM | Errno::NOTSUP) => Ok(fs::futimens(&file, &times(attributes))?),
+        Err(error) => Err(error.into()),
+    }
+}
+
+/// An open folder. Its methods take one part of a name, and none of them follows a link.
+pub(crate) struct Folder(OwnedFd);
+
+impl Folder {
+    /// Opens a path that the user gave, through links if need be.
+    pub(crate) fn open(path: &Path) -> io::Result<Self> {
+        Ok(Self(fs::open(path, SEARCH, Mode::empty())?))
+    }
+
+    fn child(&self, part: &[u8]) -> io::Result<Self> {
+        Ok(Self(fs::openat(&self.0, part, SEARCH | OFlags::NOFOLLOW, Mode::empty())?))
+    }
+
+    /// None for a socket, FIFO or device.
+    pub(crate) fn kind(&self, part: &[u8]) -> io::Result<Option<EntryKind>> {
+        Ok(kind_of(fs::statat(&self.0, part, AtFlags::SYMLINK_NOFOLLOW)?.st_mode))
+    }
+
+    pub(crate) fn make_folder(&self, part: &[u8], mode: u32) -> io::Result<()> {
+        Ok(fs::mkdirat(&self.0, part, Mode::from_raw_mode(mode as _))?)
+    }
+
+    /// Lets the owner write in a folder that exists.
+    pub(crate) fn make_writable(&self, part: &[u8]) -> io::Result<()> {
+        let folder = self.read(part)?;
+        Ok(fs::fchmod(&folder, Mode::from_raw_mode(fs::fstat(&folder)?.st_mode) | Mode::RWXU)?)
+    }
+
+    /// Creates a file that only its owner can read, unless the name is taken.
+    pub(crate) fn create(&self, part: &[u8]) -> io::Result<File> {
+        let flags = OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL | CAUTIOUS;
+        Ok(fs::openat(&self.0, part, flags, Mode::RUSR | Mode::WUSR)?.into())
+    }
+
+    pub(crate) fn write(&self, part: &[u8]) -> io::Result<File> {
+        Ok(fs::openat(&self.0, part, OFlags::WRONLY | CAUTIOUS, Mode::empty())?.into())
+    }
+
+    pub(crate) fn read(&self, part: &[u8]) -> io::Result<File> {
+        Ok(fs::openat(&self.0, part, OFlags::RDONLY | CAUTIOUS, Mode::empty())?.into())
+    }
+
+    pub(crate) fn read_link(&self, part: &[u8]) -> io::Result<Vec<u8>> {
+        Ok(fs::readlinkat(&self.0, part, Vec::new())?.into_bytes())
+    }
+
+    pub(crate) fn symlink(&self, part: &[u8], target: &[u8], attributes: Attributes) -> io::Result<()> {
+        fs::symlinkat(target, &self.0, part)?;
+        Ok(fs::utimensat(&self.0, part, &times(attributes), AtFlags::SYMLINK_NOFOLLOW)?)
+    }
+
+    pub(crate) fn hard_link(&self, part: &[u8], from: &Self, original: &[u8]) -> io::Result<()> {
+        Ok(fs::linkat(&from.0, original, &self.0, part, AtFlags::empty())?)
+    }
+
+    /// Removes anything but a folder.
+    pub(crate) fn remove(&self, part: &[u8]) -> io::Result<()> {
+        Ok(fs::unlinkat(&self.0, part, AtFlags::empty())?)
+    }
+
+    pub(crate) fn rename(&self, from: &[u8], to: &[u8], overwrite: bool) -> io::Result<()> {
+        if !overwrite {
+            #[cfg(any(target_os = "linux", target_vendor = "apple"))]
+            match fs::renameat_with(&self.0, from, &self.0, to, fs::RenameFlags::NOREPLACE) {
+                Err(Errno::INVAL | Errno::NOSYS | Errno::NOTSUP) => {}
+                result => return Ok(result?),
+            }
+            if self.kind(to).is_ok() {
+                return Err(Errno::EXIST.into());
+            }
+        }
+        Ok(fs::renameat(&self.0, from, &self.0, to)?)
+    }
+}
+
+/// Reaches the folders below a root without ever passing through a link.
+pub(crate) struct Cursor<'a> {
+    root: &'a Folder,
+    makes_missing: bool,
+    /// The folder last reached, with its name: the next entry is most often in it, or below it.
+    last: Option<(Vec<u8>, Folder)>,
+}
+
+impl<'a> Cursor<'a> {
+    pub(crate) fn new(root: &'a Folder, makes_missing: bool) -> Self {
+        Self { root, makes_missing, last: None }
+    }
+
+    /// The folder that holds `name`, and the last part of `name`.
+    pub(crate) fn locate<'n>(&mut self, name: &'n [u8]) -> io::Result<(&Folder, &'n [u8])> {
+        let (parent, last_part) = name::split_last(name);
+        if parent.is_empty() {
+            return Ok((self.root, last_part));
+        }
+        let mut reached =
+            self.last.take().filter(|(last, _)| name::lineage(parent).any(|above| above == last));
+        let reached_len = reached.as_ref().map_or(0, |(name, _)| name.len());
+        for next in name::lineage(parent).filter(|next| next.len() > reached_len) {
+            let folder = self.enter(reached.as_ref().map_or(self.root, |(_, folder)| folder), next)?;
+            reached = Some((next.to_vec(), folder));
+        }
+        self.last = reached;
+        Ok((self.last.as_ref().map_or(self.root, |(_, folder)| folder), last_part))
+    }
+
+    fn enter(&self, parent: &Folder, name: &[u8]) -> io::Result<Folder> {
+        let part = name::split_last(name).1;
+        parent.child(part).or_else(|error| match error.kind() {
+            // If another thread makes it first, that is as good.
+            io::ErrorKind::NotFound if self.makes_missing => match parent.make_folder(part, 0o777) {
+                Err(error) if error.kind() != io::ErrorKind::AlreadyExists => Err(error),
+                _ => parent.child(part),
+            },
+            _ if parent.kind(part).is_ok_and(|kind| kind == Some(EntryKind::Symlink)) => {
+                Err(io::Error::other(format!("refused: its path leads through the link '{}'", escape(name))))
+            }
+            _ => Err(error),
+        })
+    }
+}

@@ -1,0 +1,12 @@
+//! Tests that need both the format's insides and the encoder, and what the other tests share.
+
+mod queries;
+mod records;
+
+pub(crate) use records::{PATTERNS, spell_table, styles};
+
+/// Settings under which a property test tries the same cases on every run.
+pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+}
