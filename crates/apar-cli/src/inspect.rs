@@ -67,8 +67,11 @@ fn write_text(out: &mut impl Write, subject: &str, all: &Inspection, is_one_file
             counted(all.files, "file", "files")
         )?;
     }
-    writeln!(out)?;
+    writeln!(out, "It needs revision {} of the format.\n", all.revision)?;
     write_groups(out, all)?;
+    for group in all.groups.iter().take(LISTED_GROUPS).filter(|group| !group.reason.is_empty()) {
+        writeln!(out, "\n{} has no columns, as {}.", escape(&group.first_file), group.reason)?;
+    }
     let tables = all.groups.iter().filter(|group| !group.columns.is_empty());
     for group in tables.clone().take(DETAILED_GROUPS) {
         let (rows, pages) = (counted(group.rows, "row", "rows"), counted(group.pages, "page", "pages"));
@@ -223,6 +226,7 @@ fn to_json(all: &Inspection) -> Value {
             "first_file": String::from_utf8_lossy(&group.first_file),
             "files": group.files,
             "codec": group.codec,
+            "reason": group.reason,
             "segments": group.segments,
             "pages": group.pages,
             "rows": group.rows,
@@ -239,6 +243,7 @@ fn to_json(all: &Inspection) -> Value {
         "content_bytes": all.content_bytes,
         "stored_bytes": all.stored_bytes(),
         "index_bytes": all.index_bytes,
+        "revision": all.revision.to_string(),
         "groups": all.groups.iter().map(group).collect::<Value>(),
     })
 }

@@ -6,7 +6,7 @@ use std::io::{self, IsTerminal};
 
 use std::path::{Path, PathBuf};
 
-use apar::{Level, PackOptions, Summary, Writer};
+use apar::{Level, PackOptions, Revision, Summary, Writer};
 use indicatif::DecimalBytes;
 
 use crate::console::{self, Console, RunOptions};
@@ -35,6 +35,9 @@ pub struct Pack {
     /// Pack more slowly, into the smallest archive
     #[arg(long)]
     best: bool,
+    /// Write only what readers of this revision of the format know, such as 1.0
+    #[arg(long, value_name = "REVISION")]
+    compat: Option<Revision>,
     /// Leave out files and folders whose name, or its last parts, match. May be repeated
     #[arg(long, value_name = "GLOB")]
     exclude: Vec<OsString>,
@@ -61,6 +64,7 @@ impl Pack {
         } else {
             Level::Default
         };
+        options.compat = self.compat;
         options.threads = self.run.threads();
         options.exclude = self.exclude;
         options.overwrite = self.force;

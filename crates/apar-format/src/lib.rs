@@ -37,6 +37,7 @@ pub mod query;
 pub mod read;
 #[doc(hidden)]
 pub mod records;
+mod revision;
 #[doc(hidden)]
 pub mod source;
 #[cfg(test)]
@@ -59,5 +60,6 @@ pub use self::{
         TableReader, TimeUnit,
     },
     read::{Archive, Entries, EntryReader},
+    revision::Revision,
     source::ReadAt,
 };

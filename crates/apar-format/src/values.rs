@@ -1,14 +1,14 @@
 //! What a column holds once it is decoded: integers, or byte strings.
 
 /// The 2^32 lowest integers are not numbers: they stand for a column's odd values.
-pub const LEAST_NUMBER: i64 = i64::MIN + (1 << 32);
+pub const MIN_NUMBER: i64 = i64::MIN + (1 << 32);
 
 /// The codes below this one mean "as guessed" in a coded stream, and are never values.
 pub(crate) const FIRST_ODD: i64 = i64::MIN + 16;
 
 #[inline]
 pub fn is_reserved(value: i64) -> bool {
-    value < LEAST_NUMBER
+    value < MIN_NUMBER
 }
 
 /// The value that stands for a column's odd value number `index`.

@@ -25,6 +25,7 @@ mod plan;
 #[cfg(feature = "internals")]
 mod probe;
 mod reader;
+mod reasons;
 mod report;
 mod split;
 mod table;
@@ -35,7 +36,7 @@ mod write;
 #[doc(inline)]
 pub use apar_format::{
     Array, ArrayValues, Attributes, Batch, Batches, ColumnReport, DataType, Entries, Entry, EntryKind,
-    EntryReader, Error, Field, Inspection, Notice, ReadAt, Result, SegmentGroup, Severity, Summary,
+    EntryReader, Error, Field, Inspection, Notice, ReadAt, Result, Revision, SegmentGroup, Severity, Summary,
     TableReader, TimeUnit, Timestamp, escape,
 };
 pub use level::Level;
@@ -54,5 +55,5 @@ struct Guide;
 pub mod internals {
     pub use crate::plan::kernels;
     pub use crate::plan::text::measure::{TextSize, clustered_text_size, text_size};
-    pub use crate::probe::{Piece, Segment};
+    pub use crate::probe::{Input, Segment};
 }

@@ -5,6 +5,8 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use apar_format::Revision;
+
 use crate::level::Level;
 use crate::report::Observer;
 
@@ -14,6 +16,8 @@ use crate::report::Observer;
 pub struct PackOptions {
     /// How hard to try.
     pub level: Level,
+    /// Writes only what readers of this revision know, at some cost in size. `None` means the latest.
+    pub compat: Option<Revision>,
     /// Zero means one for each core. The archive is the same for any number.
     pub threads: usize,
     /// Globs for files and folders to leave out, matched against each name and its trailing parts.

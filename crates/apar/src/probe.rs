@@ -1,13 +1,13 @@
 //! The fuzz targets' way in to the splitters and the segment codecs, without the container around them.
 
 use apar_format::columns::{Scratch, TableModel};
-use apar_format::error::Result;
 use apar_format::text::TextModel;
+use apar_format::{Result, Revision};
 
 use crate::level::Level;
 use crate::plan::encode_table;
 use crate::plan::text::encode_text;
-use crate::split::{Shape, Source, sniff, split};
+use crate::split::{FileStart, Shape, Source, sniff, split};
 
 /// A coded segment.
 #[derive(Clone, Debug, Default)]
@@ -46,28 +46,25 @@ impl Segment {
 
 /// A file, or a stretch of one, with the shape that was found from the file's head.
 #[derive(Clone, Debug)]
-pub struct Piece<'a> {
+pub struct Input<'a> {
     shape: Shape,
     bytes: &'a [u8],
     file_offset: u64,
 }
 
-impl<'a> Piece<'a> {
+impl<'a> Input<'a> {
     /// A whole file, of which the sniffer sees `head_len` bytes.
     pub fn sniff(name: &[u8], file: &'a [u8], head_len: usize) -> Self {
-        Self { shape: sniff(name, &file[..head_len], file.len() as u64), bytes: file, file_offset: 0 }
+        Self {
+            shape: sniff(FileStart::new(name, &file[..head_len], file.len() as u64, Revision::LATEST)),
+            bytes: file,
+            file_offset: 0,
+        }
     }
 
     /// The name of the splitter that takes it.
     pub fn splitter(&self) -> Option<&'static str> {
-        match self.shape {
-            Shape::Compressed | Shape::Binary | Shape::Text => None,
-            Shape::Delimited { .. } => Some("delimited"),
-            Shape::Fixed(_) => Some("fixed"),
-            Shape::Json(_) => Some("json"),
-            Shape::Lines(_) => Some("lines"),
-            Shape::Array(_) => Some("array"),
-        }
+        if let Shape::Columns { name, .. } = self.shape { Some(name) } else { None }
     }
 
     /// Whether the two may lie in one segment.
@@ -82,24 +79,25 @@ impl<'a> Piece<'a> {
         Some([Self { bytes: before, ..self.clone() }, Self { bytes: after, file_offset, ..self.clone() }])
     }
 
-    /// Codes some pieces as one table segment, if the splitter finds columns.
+    /// Codes some inputs as one table segment, if the splitter finds columns.
     ///
     /// # Panics
-    /// If the segment does not decode to the pieces, or its rows are not those that a query would find.
-    pub fn encode(pieces: &[Self], level: Level) -> Option<Segment> {
+    /// If the segment does not decode to the inputs, or its rows are not those that a query would find.
+    pub fn encode(inputs: &[Self], level: Level) -> Option<Segment> {
         let (mut bytes, mut sources) = (Vec::new(), Vec::new());
-        for Self { shape, bytes: own, file_offset } in pieces {
+        for Self { shape, bytes: own, file_offset } in inputs {
             let range = bytes.len()..bytes.len() + own.len();
             sources.push(Source { shape, range, file_offset: *file_offset });
             bytes.extend_from_slice(own);
         }
-        let table = split(&bytes, &sources, level)?;
+        let table = split(&bytes, &sources, level.into()).ok()?;
         if !table.starts_row.is_empty() {
             let starts = [0].iter().chain(&table.record_ends).zip(&table.starts_row);
             let starts = starts.filter_map(|(&start, &is_row)| is_row.then_some(start as usize));
             assert_eq!(starts.collect::<Vec<_>>(), row_starts(&bytes, &sources), "the rows differ");
         }
-        let encoded = encode_table(table, &bytes, level).unwrap_or_else(|mismatch| panic!("{mismatch}"));
+        let encoded =
+            encode_table(table, &bytes, level.into()).unwrap_or_else(|mismatch| panic!("{mismatch}"));
         let pages = encoded.pages.into_iter().map(|page| (page.payload, page.raw_len as usize)).collect();
         Some(Segment { model: encoded.model, pages })
     }

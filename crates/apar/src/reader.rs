@@ -6,6 +6,7 @@ use std::path::Path;
 use apar_format::{Archive, Entries, Entry, EntryReader, Error, Inspection, ReadAt, Result, TableReader};
 
 use crate::fs::sys::{FileId, Status};
+use crate::reasons::with_reasons;
 
 /// An open archive. Clones share its source and its bounded caches, and any thread may use any of them.
 #[derive(Clone)]
@@ -94,11 +95,11 @@ impl Reader {
 
     /// Accounts for every byte of the archive. It reads the pages of tables, but decodes hardly any of them.
     pub fn inspect(&self) -> Result<Inspection> {
-        self.archive.inspect()
+        self.archive.inspect().map(|inspection| with_reasons(&self.archive, inspection))
     }
 
     /// Accounts for the segments that hold the file of this name, which other files may share.
     pub fn inspect_entry(&self, name: impl AsRef<[u8]>) -> Result<Inspection> {
-        self.archive.inspect_entry(name)
+        self.archive.inspect_entry(name).map(|inspection| with_reasons(&self.archive, inspection))
     }
 }

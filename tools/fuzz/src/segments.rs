@@ -2,7 +2,7 @@
 //! A page starts with three bytes of raw length.
 
 use apar::Level;
-use apar::internals::{Piece, Segment};
+use apar::internals::{Input, Segment};
 
 use crate::{Target, splitters, tables};
 
@@ -48,7 +48,7 @@ fn table_seeds() -> Vec<Vec<u8>> {
     // Contexts and predictions pay only on longer tables.
     let long = (0..24).map(|seed| tables::delimited(seed, 200 + 20 * seed as usize));
     let encode = |(index, file): (usize, Vec<u8>)| {
-        let segment = Piece::encode(&[Piece::sniff(b"data", &file, file.len())], Level::Default)?;
+        let segment = Input::encode(&[Input::sniff(b"data", &file, file.len())], Level::Default)?;
         Some(spell(&segment, if index % 3 == 0 { 1 + index % MAX_PAGES } else { 1 }))
     };
     splitters::files(40).into_iter().chain(long).enumerate().filter_map(encode).collect()

@@ -1,7 +1,7 @@
 //! Each splitter's round trip. An input is a file, then three bytes that say how to pack it.
 
 use apar::Level;
-use apar::internals::Piece;
+use apar::internals::Input;
 
 use crate::samples::{self, Random};
 use crate::{Target, tables};
@@ -71,20 +71,20 @@ fn round_trip(input: &[u8], splitter: &str) -> bool {
     let (level, name) = (LEVELS[setting(2)], NAMES[setting(4)].as_bytes());
     let share = |part: u8| file.len() * usize::from(part) / usize::from(u8::MAX);
     // A short head stands for a large file, whose shape is forced on whatever comes later.
-    let whole = Piece::sniff(name, file, share(head));
+    let whole = Input::sniff(name, file, share(head));
     if whole.splitter() != Some(splitter) {
         return false;
     }
     let segments = match setting(0) {
         0 => whole.cut(share(cut)).map(|halves| halves.map(|half| vec![half]).to_vec()),
         1 => {
-            let shorter = Piece::sniff(name, &file[..share(cut)], share(cut));
+            let shorter = Input::sniff(name, &file[..share(cut)], share(cut));
             shorter.can_share_with(&whole).then(|| vec![vec![shorter, whole.clone()]])
         }
         _ => None,
     };
-    for pieces in segments.unwrap_or_else(|| vec![vec![whole]]) {
-        Piece::encode(&pieces, level);
+    for inputs in segments.unwrap_or_else(|| vec![vec![whole]]) {
+        Input::encode(&inputs, level);
     }
     true
 }

@@ -3,31 +3,31 @@
 use super::{BitReader, BitWriter, Code, DecodeTables, bit_length, number_bits, unzigzag, zigzag};
 use crate::error::{Error, Result};
 
-/// Token `k` below this repeats the last value 2^k times or more.
+/// ListToken `k` below this repeats the last value 2^k times or more.
 const REPEAT_TOKENS: usize = 12;
 /// Values below this have a token each; larger ones share a token with their half octave.
 const SMALL_VALUES: u64 = 16;
 const TOKENS: usize = REPEAT_TOKENS + SMALL_VALUES as usize + 2 * 60;
 /// Fewer repeats than this are cheaper as plain values.
-const LEAST_REPEATS: usize = 4;
+const MIN_REPEATS: usize = 4;
 /// No token code pays for itself on a list this short.
 const SHORT_LIST: usize = 8;
 
-struct Token {
+struct ListToken {
     symbol: usize,
     extra: u64,
     extra_bits: u32,
 }
 
-fn for_each_token(values: &[u64], mut visit: impl FnMut(Token)) {
+fn for_each_token(values: &[u64], mut visit: impl FnMut(ListToken)) {
     let mut last = 0;
     for run in values.chunk_by(|a, b| a == b) {
         let (value, mut left) = (run[0], run.len());
         while left > 0 {
-            if value == last && left >= LEAST_REPEATS {
+            if value == last && left >= MIN_REPEATS {
                 let repeats = left.min((1 << REPEAT_TOKENS) - 1);
                 let extra_bits = repeats.ilog2();
-                visit(Token {
+                visit(ListToken {
                     symbol: extra_bits as usize,
                     extra: repeats as u64 - (1 << extra_bits),
                     extra_bits,
@@ -36,25 +36,25 @@ fn for_each_token(values: &[u64], mut visit: impl FnMut(Token)) {
                 continue;
             }
             visit(if value < SMALL_VALUES {
-                Token { symbol: REPEAT_TOKENS + value as usize, extra: 0, extra_bits: 0 }
+                ListToken { symbol: REPEAT_TOKENS + value as usize, extra: 0, extra_bits: 0 }
             } else {
                 let extra_bits = bit_length(value) - 2;
                 let class = 2 * (u64::from(extra_bits) - 3) + (value >> extra_bits & 1);
                 let symbol = REPEAT_TOKENS + (SMALL_VALUES + class) as usize;
-                Token { symbol, extra: value & ((1 << extra_bits) - 1), extra_bits }
+                ListToken { symbol, extra: value & ((1 << extra_bits) - 1), extra_bits }
             });
             (last, left) = (value, left - 1);
         }
     }
 }
 
-enum Form {
+enum ListCoding {
     Plain { low_bits: u32 },
     Coded(Code),
 }
 
 /// The smaller form of a list that is not empty, and its size in bits.
-fn choose(values: &[u64]) -> (Form, u64) {
+fn choose(values: &[u64]) -> (ListCoding, u64) {
     let mut by_length = [0u64; 65];
     values.iter().for_each(|&value| by_length[bit_length(value) as usize] += 1);
     let longest = by_length.iter().rposition(|&count| count > 0).unwrap_or(0) as u32;
@@ -67,7 +67,7 @@ fn choose(values: &[u64]) -> (Form, u64) {
         1 + u64::from(number_bits(low_bits.into())) + all
     };
     let low_bits = (0..=longest.min(63)).min_by_key(|&low_bits| plain_bits(low_bits)).unwrap_or(0);
-    let plain = (Form::Plain { low_bits }, plain_bits(low_bits));
+    let plain = (ListCoding::Plain { low_bits }, plain_bits(low_bits));
     if values.len() <= SHORT_LIST {
         return plain;
     }
@@ -80,7 +80,7 @@ fn choose(values: &[u64]) -> (Form, u64) {
     let mut header = BitWriter::new();
     write_token_code(&mut header, &code);
     let coded_bits = 1 + header.bit_len() as u64 + code.data_bits(&counts) + extra_bits;
-    if coded_bits < plain.1 { (Form::Coded(code), coded_bits) } else { plain }
+    if coded_bits < plain.1 { (ListCoding::Coded(code), coded_bits) } else { plain }
 }
 
 fn write_token_code(writer: &mut BitWriter, code: &Code) {
@@ -117,7 +117,7 @@ pub fn write_list(writer: &mut BitWriter, values: &[u64]) {
         return;
     }
     match choose(values).0 {
-        Form::Plain { low_bits } => {
+        ListCoding::Plain { low_bits } => {
             writer.flag(false);
             writer.number(low_bits.into());
             for &value in values {
@@ -125,7 +125,7 @@ pub fn write_list(writer: &mut BitWriter, values: &[u64]) {
                 writer.wide_bits(value & ((1 << low_bits) - 1), low_bits);
             }
         }
-        Form::Coded(code) => {
+        ListCoding::Coded(code) => {
             writer.flag(true);
             write_token_code(writer, &code);
             let words = code.word_table(TOKENS);

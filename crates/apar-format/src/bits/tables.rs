@@ -16,7 +16,7 @@ pub(crate) const MAX_TABLE_WIDTH: u8 = 14;
 /// What the next bits mean.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(C, align(4))]
-pub(crate) struct Entry {
+pub(crate) struct TableEntry {
     /// The bits to consume, under the marks of the entries that take a second step.
     bits: u8,
     /// What it adds to its cluster's run state. In a long run, the run's class.
@@ -24,7 +24,7 @@ pub(crate) struct Entry {
     symbol: u16,
 }
 
-impl Entry {
+impl TableEntry {
     /// A link has its second table's width as its bits, and its distance from the first as its other fields.
     const LINK: u8 = 1 << 7;
     /// A run whose length is still to be read from the bits after its word.
@@ -83,12 +83,12 @@ pub(crate) struct TableRef {
 /// The tables of many codes, in one allocation.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct DecodeTables {
-    pub(crate) entries: Vec<Entry>,
+    pub(crate) entries: Vec<TableEntry>,
 }
 
 impl DecodeTables {
     pub(crate) fn add(&mut self, code: &Code) -> TableRef {
-        self.add_with(code, 0, |symbol, length| Entry::new(symbol, length, 0))
+        self.add_with(code, 0, |symbol, length| TableEntry::new(symbol, length, 0))
     }
 
     /// `entry` is given a symbol and the length of its word. The first level has `least_width` bits or more.
@@ -96,7 +96,7 @@ impl DecodeTables {
         &mut self,
         code: &Code,
         least_width: u8,
-        entry: impl Fn(u16, u8) -> Entry,
+        entry: impl Fn(u16, u8) -> TableEntry,
     ) -> TableRef {
         let counts = code.length_counts();
         let width = first_level_width(&counts).clamp(least_width, MAX_TABLE_WIDTH);
@@ -104,7 +104,7 @@ impl DecodeTables {
         let words = code.words_by_length(&counts);
         let mut long_words = words.as_slice();
         // Doubling the table for each further bit writes every word only once.
-        self.entries.push(Entry::default());
+        self.entries.push(TableEntry::default());
         for (length, &count) in (0..=width).zip(&counts) {
             if length > 0 {
                 self.entries.extend_from_within(start..);
@@ -116,14 +116,14 @@ impl DecodeTables {
         }
         // The longest word under each link comes last, and sets its width.
         for (_, word) in long_words {
-            self.entries[start + usize::from(word.bits) % size] = Entry::link(word.length - width, 0);
+            self.entries[start + usize::from(word.bits) % size] = TableEntry::link(word.length - width, 0);
         }
         for &(symbol, word) in long_words {
             let slot = start + usize::from(word.bits) % size;
             let second_width = self.entries[slot].consumed() as u8;
             if self.entries[slot].distance() == 0 {
-                self.entries[slot] = Entry::link(second_width, self.entries.len() - start);
-                self.entries.resize(self.entries.len() + (1 << second_width), Entry::default());
+                self.entries[slot] = TableEntry::link(second_width, self.entries.len() - start);
+                self.entries.resize(self.entries.len() + (1 << second_width), TableEntry::default());
             }
             let second = start + self.entries[slot].distance();
             let second_level = &mut self.entries[second..][..1 << second_width];
@@ -139,13 +139,13 @@ impl DecodeTables {
 
     /// The entry for the word that `bits` start with.
     #[inline(always)]
-    pub(crate) fn look_up(&self, table: TableRef, bits: u64) -> Entry {
+    pub(crate) fn look_up(&self, table: TableRef, bits: u64) -> TableEntry {
         let entry = self.entries[(table.start + (bits as u32 & table.mask)) as usize];
         if entry.is_link() { self.follow(table, entry, bits) } else { entry }
     }
 
     #[inline(always)]
-    pub(crate) fn follow(&self, table: TableRef, link: Entry, bits: u64) -> Entry {
+    pub(crate) fn follow(&self, table: TableRef, link: TableEntry, bits: u64) -> TableEntry {
         std::hint::cold_path();
         let rest = (bits >> table.mask.trailing_ones()) as u32 & ((1 << link.consumed()) - 1);
         self.entries[(table.start + rest) as usize + link.distance()]
@@ -163,7 +163,7 @@ impl DecodeTables {
     }
 }
 
-fn fill(table: &mut [Entry], bits: usize, length: u8, entry: Entry) {
+fn fill(table: &mut [TableEntry], bits: usize, length: u8, entry: TableEntry) {
     table[bits..].iter_mut().step_by(1 << length).for_each(|slot| *slot = entry);
 }
 

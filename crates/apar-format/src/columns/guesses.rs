@@ -106,7 +106,7 @@ impl Past {
     }
 
     #[inline(always)]
-    fn name(&self, guesses: &Guesses, residual: i64, otherwise: i64) -> i64 {
+    fn encode(&self, guesses: &Guesses, residual: i64, otherwise: i64) -> i64 {
         let code = select_unpredictable(guesses.fresh & (residual == self.fresh), FRESH, otherwise);
         select_unpredictable(guesses.repeat & (residual == self.last), REPEAT, code)
     }
@@ -145,12 +145,12 @@ impl Guesses {
     }
 
     /// Turns a page's residuals into codes.
-    pub fn name(&self, page: &impl PageColumns, values: &mut [i64], memory: &mut Vec<i64>) {
+    pub fn encode(&self, page: &impl PageColumns, values: &mut [i64], memory: &mut Vec<i64>) {
         let mut past = Past::default();
         let Some(lookup) = &self.lookup else {
             if self.repeat || self.fresh {
                 for value in values {
-                    let residual = std::mem::replace(value, past.name(self, *value, *value));
+                    let residual = std::mem::replace(value, past.encode(self, *value, *value));
                     past.note(residual);
                 }
             }
@@ -163,9 +163,9 @@ impl Guesses {
             let remembered = std::mem::replace(&mut memory[lookup.slot(key)], residual);
             *value = if lookup.subtracts {
                 let base = if is_reserved(residual) || is_reserved(remembered) { 0 } else { remembered };
-                past.name(self, residual, residual.wrapping_sub(base))
+                past.encode(self, residual, residual.wrapping_sub(base))
             } else {
-                select_unpredictable(residual == remembered, RECALL, past.name(self, residual, residual))
+                select_unpredictable(residual == remembered, RECALL, past.encode(self, residual, residual))
             };
             past.note(residual);
         }

@@ -8,7 +8,7 @@ use super::lanes::{ClusterState, LANES, Lanes, STRIDE};
 use super::runs::{RUN_EXTRA_BITS, RUN_STARTS};
 use crate::bits::code::Code;
 use crate::bits::io::peek;
-use crate::bits::tables::{DecodeTables, Entry, MAX_TABLE_WIDTH, TableRef};
+use crate::bits::tables::{DecodeTables, MAX_TABLE_WIDTH, TableEntry, TableRef};
 use crate::cpu::accelerated;
 
 /// How a cluster codes its symbols.
@@ -61,7 +61,7 @@ impl SymbolDecoder {
         let cell_entry = |step| {
             move |symbol: u16, length| {
                 assert!(usize::from(symbol) < cells);
-                Entry::new(symbol, length, step)
+                TableEntry::new(symbol, length, step)
             }
         };
         let mut tables = DecodeTables::default();
@@ -72,7 +72,7 @@ impl SymbolDecoder {
             let in_run = tables.add_with(&Code::lone(*dominant), 0, cell_entry(-1));
             let main = tables.add_with(&cluster.code, RUN_TABLE_WIDTH, |symbol, length| {
                 match usize::from(symbol).checked_sub(cells) {
-                    Some(class) => Entry::long_run(*dominant, length, class),
+                    Some(class) => TableEntry::long_run(*dominant, length, class),
                     None => cell_entry(0)(symbol, length),
                 }
             });
@@ -252,19 +252,19 @@ fn is_mostly_runs(lanes: &Lanes) -> bool {
 
 /// The bits that the long run `entry` takes of `bits`, and its length.
 #[inline(always)]
-fn read_run(entry: Entry, bits: u64) -> (u32, u32) {
+fn read_run(entry: TableEntry, bits: u64) -> (u32, u32) {
     let class = entry.step() as usize;
     let extra = (bits >> entry.consumed()) as u32 & ((1 << RUN_EXTRA_BITS[class]) - 1);
     (entry.consumed() + u32::from(RUN_EXTRA_BITS[class]), RUN_STARTS[class] + extra)
 }
 
 /// Where a first-level table's index holds a run's extra bits too, puts the run's length in its entry.
-fn settle_short_runs(table: &mut [Entry]) {
+fn settle_short_runs(table: &mut [TableEntry]) {
     let width = table.len().ilog2();
     for (bits, entry) in (0..).zip(table).filter(|(_, entry)| !entry.is_whole() && !entry.is_link()) {
         let (consumed, run) = read_run(*entry, bits);
         if let Some(run) = i8::try_from(run).ok().filter(|_| consumed <= width) {
-            *entry = Entry::new(entry.symbol(), consumed as u8, run);
+            *entry = TableEntry::new(entry.symbol(), consumed as u8, run);
         }
     }
 }

@@ -11,8 +11,10 @@ mod tests;
 use std::ops::Range;
 
 pub use encoding::Encoding;
-pub use scan::{Dialect, Extent};
+pub use scan::{Dialect, RecordBounds};
 use serde::{Deserialize, Serialize};
+
+use crate::revision::Revision;
 
 /// Stored in every file's entry.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -45,6 +47,15 @@ pub struct Record {
 }
 
 impl Layout {
+    /// The earliest revision that finds its rows.
+    pub fn revision(&self) -> Revision {
+        match self {
+            Self::Bytes | Self::Lines | Self::Delimited(_) | Self::Json(_) | Self::FixedWidth(_) => {
+                Revision::V1_0
+            }
+        }
+    }
+
     /// The records that cover `bytes`, which lie at `file_offset` and start with a record.
     pub fn records<'a>(&self, bytes: &'a [u8], file_offset: u64) -> Box<dyn Iterator<Item = Record> + 'a> {
         match self {

@@ -25,14 +25,14 @@ pub struct Dialect {
 
 /// Where a record lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Extent {
+pub struct RecordBounds {
     pub start: usize,
     /// Where its LF, CRLF or CR starts.
     pub content_end: usize,
     pub end: usize,
 }
 
-impl Extent {
+impl RecordBounds {
     pub fn is_blank(self) -> bool {
         self.start == self.content_end
     }
@@ -67,7 +67,7 @@ impl Iterator for Delimiters {
 
 impl Dialect {
     /// Replaces `fields` with those of the record at `start`, quotes included.
-    pub fn fields(self, bytes: &[u8], start: usize, fields: &mut Vec<Range<usize>>) -> Extent {
+    pub fn fields(self, bytes: &[u8], start: usize, fields: &mut Vec<Range<usize>>) -> RecordBounds {
         fields.clear();
         let mut from = start;
         let record = self.scan(bytes, start, |delimiters| {
@@ -97,7 +97,7 @@ impl Dialect {
 
     /// Finds the record at `start`, and reports its delimiters in order.
     #[inline(always)]
-    pub fn scan(self, bytes: &[u8], start: usize, mut report: impl FnMut(Delimiters)) -> Extent {
+    pub fn scan(self, bytes: &[u8], start: usize, mut report: impl FnMut(Delimiters)) -> RecordBounds {
         let mut base = start;
         'blocks: while base < bytes.len() {
             let [mut delimiters, quotes, line_ends, escapes] = self.classify(&bytes[base..]);
@@ -110,7 +110,7 @@ impl Dialect {
                 if stop & line_ends != 0 {
                     report(Delimiters { base, mask: delimiters & (stop - 1) });
                     let len = if bytes[at..].starts_with(b"\r\n") { 2 } else { 1 };
-                    return Extent { start, content_end: at, end: at + len };
+                    return RecordBounds { start, content_end: at, end: at + len };
                 }
                 if at != start && bytes[at - 1] != self.delimiter {
                     continue;
@@ -131,7 +131,7 @@ impl Dialect {
             report(Delimiters { base, mask: delimiters });
             base += BLOCK;
         }
-        Extent { start, content_end: bytes.len(), end: bytes.len() }
+        RecordBounds { start, content_end: bytes.len(), end: bytes.len() }
     }
 
     /// The delimiters, quotes, line ends and backslashes among the first [`BLOCK`] bytes.

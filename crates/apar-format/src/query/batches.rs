@@ -6,7 +6,7 @@ use super::TableReader;
 use super::builder::Builder;
 use super::chunk::{Chunk, Chunks, Work};
 use super::part::Part;
-use super::syntax::{Cell, Picker};
+use super::syntax::{FieldText, Picker};
 use super::types::{Batch, DECIMAL_DIGITS, DataType, Field};
 use crate::error::{Error, Result};
 use crate::name::escape;
@@ -80,7 +80,7 @@ impl TableReader {
     }
 }
 
-fn misfit(field: &Field, row: u64, cell: &Cell) -> Error {
+fn misfit(field: &Field, row: u64, cell: &FieldText) -> Error {
     let (name, text) =
         (escape(field.name.as_bytes()), escape(&cell.text()[..cell.text().len().min(SHOWN_BYTES)]));
     Error::invalid_input(format!(

@@ -1,6 +1,6 @@
 //! Collecting cells into an array of one type.
 
-use super::syntax::Cell;
+use super::syntax::FieldText;
 use super::types::{Array, ArrayValues, DataType};
 use super::value::{Clock, SECONDS_PER_DAY, Value};
 use crate::values::Strings;
@@ -51,9 +51,9 @@ impl Builder {
 
     /// `None` if the type would lose or change the cell, which is then left out.
     #[inline]
-    pub(super) fn push(&mut self, cell: &Cell) -> Option<()> {
+    pub(super) fn push(&mut self, cell: &FieldText) -> Option<()> {
         match self.data_type {
-            _ if *cell == Cell::Absent => self.push_null(),
+            _ if *cell == FieldText::Absent => self.push_null(),
             DataType::Text if !cell.is_utf8() => return None,
             DataType::Text | DataType::Binary => self.strings.push(cell.text()),
             data_type => match (Value::of(cell), data_type) {

@@ -13,7 +13,7 @@ use crate::lock::lock;
 use crate::read::{Decoding, Segment};
 
 /// The most cells in a chunk, since short rows of a wide table have far more cells than bytes.
-const MOST_CELLS: usize = 1 << 22;
+const MAX_CHUNK_FIELDS: usize = 1 << 22;
 
 /// How many chunks each thread is given before their results are handed out.
 const CHUNKS_PER_THREAD: usize = 4;
@@ -127,7 +127,7 @@ impl<T: Send> Chunks<T> {
 
     fn locate_next(&mut self) -> Result<Chunk> {
         let columns = self.picker.as_ref().map_or(0, |picker| picker.slots.len());
-        let mut chunk = self.table.locate(self.rows.clone(), (MOST_CELLS / columns.max(1)).max(1))?;
+        let mut chunk = self.table.locate(self.rows.clone(), (MAX_CHUNK_FIELDS / columns.max(1)).max(1))?;
         chunk.projection = match (&self.latest, &self.picker) {
             (Some((extent, projection)), _) if *extent == chunk.extent => projection.clone(),
             (_, Some(picker)) => Projection::new(&chunk.segment, picker)?.map(Arc::new),

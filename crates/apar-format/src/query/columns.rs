@@ -13,7 +13,7 @@ use crate::layout::json;
 use crate::name::{escape, nearest};
 
 /// The most columns that a query handles.
-const MOST_COLUMNS: usize = 1 << 20;
+const MAX_QUERIED_COLUMNS: usize = 1 << 20;
 
 #[derive(Clone, Default)]
 pub(super) struct Columns {
@@ -32,7 +32,9 @@ impl Columns {
     pub(super) fn from_header(syntax: &Syntax, header: &[u8]) -> Result<Self> {
         let mut names = Vec::new();
         syntax.each_field(header, |field| {
-            names.extend((names.len() <= MOST_COLUMNS).then(|| name_of(syntax.cell(&header[field]).text())));
+            names.extend(
+                (names.len() <= MAX_QUERIED_COLUMNS).then(|| name_of(syntax.cell(&header[field]).text())),
+            );
         });
         // A name that is made up for a duplicate must not take that of a later column.
         let taken: HashSet<&String> = names.iter().collect();
@@ -53,8 +55,10 @@ impl Columns {
     }
 
     fn push(&mut self, name: String) -> Result<()> {
-        if self.names.len() == MOST_COLUMNS {
-            return Err(Error::invalid_input(format!("the table has more than {MOST_COLUMNS} columns")));
+        if self.names.len() == MAX_QUERIED_COLUMNS {
+            return Err(Error::invalid_input(format!(
+                "the table has more than {MAX_QUERIED_COLUMNS} columns"
+            )));
         }
         let (mut own, mut copy) = (name.clone(), 0);
         while self.positions.contains_key(&own) {

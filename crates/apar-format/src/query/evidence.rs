@@ -1,6 +1,6 @@
 //! What some cells show about their column's type.
 
-use super::syntax::Cell;
+use super::syntax::FieldText;
 use super::types::{DECIMAL_DIGITS, DataType, TimeUnit};
 use super::value::{Clock, Moment, Number, Value};
 
@@ -50,7 +50,7 @@ impl Evidence {
     }
 
     #[inline]
-    pub(super) fn note(&mut self, cell: &Cell) {
+    pub(super) fn note(&mut self, cell: &FieldText) {
         let value = if self.marks & TEXT == 0 { Value::of(cell) } else { Value::Other };
         self.marks |= match value {
             Value::Empty => 0,

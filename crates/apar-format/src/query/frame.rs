@@ -1,13 +1,15 @@
 //! Fields that are one column between literals, and what their spellings are known to say.
 
 use super::part::member_value;
-use super::syntax::{Cell, Syntax};
+use super::syntax::{FieldText, Syntax};
 use super::types::TimeUnit;
 use super::value::{Moment, SECONDS_PER_DAY, Value};
-use crate::records::{Column, ColumnId, POWERS_OF_TEN, Pad, Pattern, Piece, Style, Template, Token, Unit};
+use crate::records::{
+    Column, ColumnId, POWERS_OF_TEN, Pad, Pattern, Piece, Style, Template, TimeToken, Unit,
+};
 
 /// Longer literals are not spelled again for each of many words.
-const MOST_LITERAL_LEN: usize = 128;
+const MAX_LITERAL_LEN: usize = 128;
 
 pub(super) struct Frame<'a> {
     syntax: &'a Syntax,
@@ -44,7 +46,7 @@ impl<'a> Frame<'a> {
     /// Whether all of [`Self::words`] can be spelled at a cost that the model's own size bounds.
     pub(super) fn is_small(&self) -> bool {
         self.column.is_none_or(|(_, column)| column.words.len() <= 4)
-            || self.before.len() + self.after.len() <= MOST_LITERAL_LEN
+            || self.before.len() + self.after.len() <= MAX_LITERAL_LEN
     }
 
     /// What the pieces spell around `value`, in the file's encoding.
@@ -56,7 +58,7 @@ impl<'a> Frame<'a> {
     }
 
     /// What the field says when its column spells `value`.
-    pub(super) fn cell(&mut self, value: &[u8]) -> Option<Cell<'_>> {
+    pub(super) fn cell(&mut self, value: &[u8]) -> Option<FieldText<'_>> {
         self.spell(value)?;
         let field =
             if self.syntax.is_json() { member_value(&self.spelled, &mut self.object) } else { &self.spelled };
@@ -67,7 +69,7 @@ impl<'a> Frame<'a> {
     pub(super) fn reads_as_number(&mut self, style: &Style) -> bool {
         let mut is_bare = |number: &[u8]| {
             let cell = self.cell(&[&style.prefix, number, &style.suffix].concat());
-            matches!(cell, Some(Cell::Bare(text)) if text.trim_ascii() == number)
+            matches!(cell, Some(FieldText::Bare(text)) if text.trim_ascii() == number)
         };
         style.mark == b'.'
             && style.thousands.is_empty()
@@ -88,14 +90,16 @@ impl<'a> Frame<'a> {
         let mut grain = SECONDS_PER_DAY * per_second;
         for &token in &pattern.tokens {
             let (size, count) = match token {
-                Token::Byte(_) | Token::Year | Token::Number(Unit::Month | Unit::Day, Pad::Zero) => continue,
-                Token::Number(Unit::Hour, Pad::Zero) => (3600 * per_second, 17),
-                Token::Number(Unit::Minute, Pad::Zero) => (60 * per_second, 38),
-                Token::Number(Unit::Second, Pad::Zero) => (per_second, 49),
-                Token::Fraction(digits) => {
+                TimeToken::Byte(_)
+                | TimeToken::Year
+                | TimeToken::Number(Unit::Month | Unit::Day, Pad::Zero) => continue,
+                TimeToken::Number(Unit::Hour, Pad::Zero) => (3600 * per_second, 17),
+                TimeToken::Number(Unit::Minute, Pad::Zero) => (60 * per_second, 38),
+                TimeToken::Number(Unit::Second, Pad::Zero) => (per_second, 49),
+                TimeToken::Fraction(digits) => {
                     ((per_second / POWERS_OF_TEN[usize::from(digits)] as i64).max(1), 1)
                 }
-                Token::TrimmedFraction => (1, 1),
+                TimeToken::TrimmedFraction => (1, 1),
                 _ => return None,
             };
             (grain, late) = (grain.min(size), late + size * count);

@@ -9,14 +9,14 @@ use crate::records::ColumnId;
 use crate::values::is_reserved;
 
 /// The most models that are read for one bound. This also ends a cycle.
-const MOST_MODELS: usize = 12;
+const MAX_MODELS: usize = 12;
 
 const PAGE_ROWS: f64 = MAX_PAGE_ROWS as f64;
 
 /// No number of the column is further from zero.
 pub(super) fn largest_value(model: &TableModel, column: ColumnId) -> i64 {
     // The margin covers the rounding of floats.
-    bound(model, column, &mut { MOST_MODELS }).map_or(i64::MAX, |bound| (bound * 1.001 + 1.0) as i64)
+    bound(model, column, &mut { MAX_MODELS }).map_or(i64::MAX, |bound| (bound * 1.001 + 1.0) as i64)
 }
 
 fn largest(values: impl Iterator<Item = i64>) -> f64 {

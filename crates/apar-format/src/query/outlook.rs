@@ -23,8 +23,8 @@ use crate::values::Strings;
 pub(super) const ANYTHING: Evidence = Evidence::marked(TEXT | BINARY);
 
 /// With more lines outside the data kind, or more cells in them, the rows are simply read.
-const MOST_STRAY_BYTES: usize = 1 << 20;
-const MOST_STRAY_CELLS: usize = 1 << 22;
+const MAX_STRAY_BYTES: usize = 1 << 20;
+const MAX_STRAY_CELLS: usize = 1 << 22;
 
 pub(super) struct Outlook<'a> {
     syntax: &'a Syntax,
@@ -78,7 +78,7 @@ impl<'a> Outlook<'a> {
         else {
             return Ok(None);
         };
-        if self.strays.len().saturating_mul(picked.len()) > MOST_STRAY_CELLS {
+        if self.strays.len().saturating_mul(picked.len()) > MAX_STRAY_CELLS {
             return Ok(None);
         }
         let column = |(pieces, strays): (_, Strings)| {
@@ -155,7 +155,7 @@ fn list_records(template: &Template, pieces: &[Piece], syntax: &Syntax, records:
     frame.column.is_none_or(|(_, column)| column.spelling == Spelling::Dictionary).then_some(())?;
     frame.words().try_for_each(|word| {
         records.push(frame.spell(word)?);
-        (records.bytes.len() <= MOST_STRAY_BYTES).then_some(())
+        (records.bytes.len() <= MAX_STRAY_BYTES).then_some(())
     })
 }
 

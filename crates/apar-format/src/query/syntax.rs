@@ -18,7 +18,7 @@ pub(super) enum Syntax {
 
 /// What a field says.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) enum Cell<'a> {
+pub(super) enum FieldText<'a> {
     /// JSON's `null`, or a key that the row lacks.
     Absent,
     /// Text that may stand for a value of any type.
@@ -29,7 +29,7 @@ pub(super) enum Cell<'a> {
     Undecodable(&'a [u8]),
 }
 
-impl Cell<'_> {
+impl FieldText<'_> {
     pub(super) fn text(&self) -> &[u8] {
         match self {
             Self::Absent => &[],
@@ -85,18 +85,18 @@ impl Syntax {
     }
 
     #[inline]
-    pub(super) fn cell<'a>(&self, field: &'a [u8]) -> Cell<'a> {
+    pub(super) fn cell<'a>(&self, field: &'a [u8]) -> FieldText<'a> {
         match self {
-            Self::Delimited(Encoding::Bytes, dialect) => Cell::Bare(dialect.unquote(field)),
+            Self::Delimited(Encoding::Bytes, dialect) => FieldText::Bare(dialect.unquote(field)),
             Self::Delimited(encoding, dialect) => match encoding.to_utf8(field) {
-                Some(text) => Cell::Bare(dialect.unquote(&text).into_owned().into()),
-                None => Cell::Undecodable(field),
+                Some(text) => FieldText::Bare(dialect.unquote(&text).into_owned().into()),
+                None => FieldText::Undecodable(field),
             },
-            Self::FixedWidth(_) => Cell::Bare(field.trim_ascii().into()),
+            Self::FixedWidth(_) => FieldText::Bare(field.trim_ascii().into()),
             Self::Json => match field {
-                b"" | b"null" => Cell::Absent,
-                [b'"', inner @ .., b'"'] => Cell::String(unescape(inner)),
-                _ => Cell::Bare(field.into()),
+                b"" | b"null" => FieldText::Absent,
+                [b'"', inner @ .., b'"'] => FieldText::String(unescape(inner)),
+                _ => FieldText::Bare(field.into()),
             },
         }
     }

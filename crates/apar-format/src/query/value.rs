@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::syntax::Cell;
+use super::syntax::FieldText;
 use super::types::{DECIMAL_DIGITS, TimeUnit};
 use crate::records::{days_from_civil, days_in_month};
 
@@ -31,16 +31,16 @@ pub(super) enum Value<'a> {
 
 impl<'a> Value<'a> {
     #[inline]
-    pub(super) fn of(cell: &'a Cell) -> Self {
+    pub(super) fn of(cell: &'a FieldText) -> Self {
         match cell {
-            Cell::Absent => Self::Empty,
-            Cell::Bare(text) if text.is_empty() => Self::Empty,
-            Cell::Bare(text) => {
+            FieldText::Absent => Self::Empty,
+            FieldText::Bare(text) if text.is_empty() => Self::Empty,
+            FieldText::Bare(text) => {
                 let text = text.trim_ascii();
                 Number::parse(text).map_or_else(|| Self::of_word(text), Self::Number)
             }
-            Cell::String(text) => Moment::parse(text).map_or(Self::Other, Self::Moment),
-            Cell::Undecodable(_) => Self::Other,
+            FieldText::String(text) => Moment::parse(text).map_or(Self::Other, Self::Moment),
+            FieldText::Undecodable(_) => Self::Other,
         }
     }
 

@@ -10,6 +10,7 @@ use crate::container::section::{self, Place};
 use crate::error::Result;
 use crate::kernels::LANES;
 use crate::lock::lock;
+use crate::revision::Revision;
 use crate::text::TextModel;
 use crate::zstd;
 
@@ -63,6 +64,13 @@ impl Segment {
     /// The model of a table segment.
     pub fn table(&self) -> Result<Option<&TableModel>> {
         Ok(if let Model::Table(model) = self.model()? { Some(model) } else { None })
+    }
+
+    /// The earliest revision that decodes it.
+    pub(crate) fn revision(&self) -> Result<Revision> {
+        Ok(match self.model()? {
+            Model::Stored | Model::Zstd | Model::Text(_) | Model::Table(_) => Revision::V1_0,
+        })
     }
 
     /// About the most bytes that it will come to hold.

@@ -19,7 +19,7 @@ pub use binary::{Binary, Form};
 pub use decimal::{Decimal, Exponent, Mapping, POWERS_OF_TEN, Style};
 pub use numeric::{Notation, Numeric};
 pub use render::{RenderScratch, Renderer};
-pub use time::{MONTHS, Pad, Pattern, Token, Unit, WEEKDAYS, days_from_civil, days_in_month};
+pub use time::{MONTHS, Pad, Pattern, TimeToken, Unit, WEEKDAYS, days_from_civil, days_in_month};
 
 use crate::layout::Encoding;
 use crate::values::Strings;

@@ -2,7 +2,7 @@
 //! leaves to it whatever is unusual.
 
 use super::decimal::{Decimal, POWERS_OF_TEN, Style};
-use super::time::{Pad, Pattern, Token, Unit, pair};
+use super::time::{Pad, Pattern, TimeToken, Unit, pair};
 
 /// The bytes that may be written for one value. At most twice [`RUN`] of them lie past its end.
 pub(super) const WINDOW: usize = 192;
@@ -210,17 +210,17 @@ pub(super) struct Day<'a> {
     start: Option<i64>,
     text: Vec<u8>,
     len: usize,
-    places: Vec<(Token, usize)>,
+    places: Vec<(TimeToken, usize)>,
 }
 
 impl<'a> Day<'a> {
     /// `None` if the time of day changes the length or letters of the text.
     pub(super) fn new(pattern: &'a Pattern, scale: usize) -> Option<Self> {
-        let is_steady = |token: &Token| match *token {
-            Token::Number(Unit::Hour | Unit::Minute | Unit::Second, pad) => pad == Pad::Zero,
-            Token::Number(Unit::HourOfTwelve | Unit::AllHours, _)
-            | Token::AmOrPm
-            | Token::TrimmedFraction => false,
+        let is_steady = |token: &TimeToken| match *token {
+            TimeToken::Number(Unit::Hour | Unit::Minute | Unit::Second, pad) => pad == Pad::Zero,
+            TimeToken::Number(Unit::HourOfTwelve | Unit::AllHours, _)
+            | TimeToken::AmOrPm
+            | TimeToken::TrimmedFraction => false,
             _ => true,
         };
         let day = || Self { pattern, scale, start: None, text: Vec::new(), len: 0, places: Vec::new() };
@@ -237,9 +237,9 @@ impl<'a> Day<'a> {
         let (seconds, fraction) = ((of_day / per_second) as i64, of_day % per_second);
         for &(token, at) in &self.places {
             let value = match token {
-                Token::Number(Unit::Hour, _) => seconds / 3600,
-                Token::Number(Unit::Minute, _) => seconds / 60 % 60,
-                Token::Fraction(count) => {
+                TimeToken::Number(Unit::Hour, _) => seconds / 3600,
+                TimeToken::Number(Unit::Minute, _) => seconds / 60 % 60,
+                TimeToken::Fraction(count) => {
                     let count = usize::from(count);
                     let mut rest = fraction * POWERS_OF_TEN[9 - self.scale] / POWERS_OF_TEN[9 - count];
                     for digit in out[at..at + count].iter_mut().rev() {
@@ -262,7 +262,7 @@ impl<'a> Day<'a> {
         self.pattern.spell_noting(ticks, self.scale, &mut self.text, |token, at| {
             if matches!(
                 token,
-                Token::Number(Unit::Hour | Unit::Minute | Unit::Second, _) | Token::Fraction(_)
+                TimeToken::Number(Unit::Hour | Unit::Minute | Unit::Second, _) | TimeToken::Fraction(_)
             ) {
                 self.places.push((token, at));
             }

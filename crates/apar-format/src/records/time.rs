@@ -45,7 +45,7 @@ pub enum Pad {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Token {
+pub enum TimeToken {
     Byte(u8),
     Year,
     Number(Unit, Pad),
@@ -73,20 +73,20 @@ const UNIT_LETTERS: [(u8, Unit); 8] = [
     (b'S', Unit::Second),
 ];
 
-const TOKEN_LETTERS: [(u8, Token); 8] = [
-    (b'%', Token::Byte(b'%')),
-    (b'Y', Token::Year),
-    (b'b', Token::MonthName { full: false }),
-    (b'B', Token::MonthName { full: true }),
-    (b'a', Token::Weekday { full: false }),
-    (b'A', Token::Weekday { full: true }),
-    (b'p', Token::AmOrPm),
-    (b'f', Token::TrimmedFraction),
+const TOKEN_LETTERS: [(u8, TimeToken); 8] = [
+    (b'%', TimeToken::Byte(b'%')),
+    (b'Y', TimeToken::Year),
+    (b'b', TimeToken::MonthName { full: false }),
+    (b'B', TimeToken::MonthName { full: true }),
+    (b'a', TimeToken::Weekday { full: false }),
+    (b'A', TimeToken::Weekday { full: true }),
+    (b'p', TimeToken::AmOrPm),
+    (b'f', TimeToken::TrimmedFraction),
 ];
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Pattern {
-    pub tokens: Vec<Token>,
+    pub tokens: Vec<TimeToken>,
 }
 
 impl Pattern {
@@ -96,12 +96,12 @@ impl Pattern {
         let mut rest = text;
         while !rest.is_empty() {
             let (token, len) = match *rest {
-                [b'%', count @ b'1'..=b'9', ..] => (Some(Token::Fraction(count - b'0')), 2),
+                [b'%', count @ b'1'..=b'9', ..] => (Some(TimeToken::Fraction(count - b'0')), 2),
                 [b'%', b'-', letter, ..] => (number_token(letter, Pad::Nothing), 3),
                 [b'%', b'_', letter, ..] => (number_token(letter, Pad::Space), 3),
                 [b'%', letter, ..] => (named(&TOKEN_LETTERS, letter).or(number_token(letter, Pad::Zero)), 2),
                 [b'%'] => (None, 1),
-                _ => (Some(Token::Byte(rest[0])), 1),
+                _ => (Some(TimeToken::Byte(rest[0])), 1),
             };
             tokens.push(token.ok_or_else(|| Error::unsupported("an unknown part of a time pattern"))?);
             rest = &rest[len..];
@@ -113,9 +113,9 @@ impl Pattern {
         let mut text = Vec::new();
         for &token in &self.tokens {
             match token {
-                Token::Byte(byte) if byte != b'%' => text.push(byte),
-                Token::Fraction(count) => text.extend([b'%', b'0' + count]),
-                Token::Number(unit, pad) => {
+                TimeToken::Byte(byte) if byte != b'%' => text.push(byte),
+                TimeToken::Fraction(count) => text.extend([b'%', b'0' + count]),
+                TimeToken::Number(unit, pad) => {
                     text.extend_from_slice(match pad {
                         Pad::Zero => b"%",
                         Pad::Space => b"%_",
@@ -141,7 +141,7 @@ impl Pattern {
         ticks: i64,
         scale: usize,
         out: &mut Vec<u8>,
-        mut note: impl FnMut(Token, usize),
+        mut note: impl FnMut(TimeToken, usize),
     ) -> Option<()> {
         let per_second = POWERS_OF_TEN[scale] as i64;
         let seconds = ticks.div_euclid(per_second);
@@ -155,9 +155,9 @@ impl Pattern {
         for &token in &self.tokens {
             note(token, out.len());
             match token {
-                Token::Byte(byte) => out.push(byte),
-                Token::Year => out.extend_from_slice([pair(year / 100), pair(year % 100)].as_flattened()),
-                Token::Number(unit, pad) => {
+                TimeToken::Byte(byte) => out.push(byte),
+                TimeToken::Year => out.extend_from_slice([pair(year / 100), pair(year % 100)].as_flattened()),
+                TimeToken::Number(unit, pad) => {
                     let value = match unit {
                         Unit::YearOfCentury => year % 100,
                         Unit::Month => month,
@@ -175,14 +175,14 @@ impl Pattern {
                         _ => out.extend_from_slice(&pair(value)),
                     }
                 }
-                Token::MonthName { full } => push_name(MONTHS[month as usize - 1], full, out),
-                Token::Weekday { full } => push_name(WEEKDAYS[days.rem_euclid(7) as usize], full, out),
-                Token::AmOrPm => out.extend_from_slice(if hour < 12 { b"AM" } else { b"PM" }),
-                Token::Fraction(count) => {
+                TimeToken::MonthName { full } => push_name(MONTHS[month as usize - 1], full, out),
+                TimeToken::Weekday { full } => push_name(WEEKDAYS[days.rem_euclid(7) as usize], full, out),
+                TimeToken::AmOrPm => out.extend_from_slice(if hour < 12 { b"AM" } else { b"PM" }),
+                TimeToken::Fraction(count) => {
                     push_digits(nanoseconds / POWERS_OF_TEN[9 - usize::from(count)], count.into(), out)
                 }
-                Token::TrimmedFraction if nanoseconds == 0 => {}
-                Token::TrimmedFraction => {
+                TimeToken::TrimmedFraction if nanoseconds == 0 => {}
+                TimeToken::TrimmedFraction => {
                     out.push(b'.');
                     push_digits(nanoseconds, 9, out);
                     while out.pop_if(|digit| *digit == b'0').is_some() {}
@@ -201,8 +201,8 @@ fn letter_of<T: PartialEq>(letters: &[(u8, T)], item: T) -> Option<u8> {
     letters.iter().find(|entry| entry.1 == item).map(|entry| entry.0)
 }
 
-fn number_token(letter: u8, pad: Pad) -> Option<Token> {
-    named(&UNIT_LETTERS, letter).map(|unit| Token::Number(unit, pad))
+fn number_token(letter: u8, pad: Pad) -> Option<TimeToken> {
+    named(&UNIT_LETTERS, letter).map(|unit| TimeToken::Number(unit, pad))
 }
 
 pub(super) fn pair(value: i64) -> [u8; 2] {

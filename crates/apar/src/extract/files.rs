@@ -19,12 +19,12 @@ const BATCH_WEIGHT: usize = 12 << 20;
 
 /// Files that wait to be extracted together.
 #[derive(Default)]
-pub(super) struct Batch {
+pub(super) struct FileBatch {
     pub(super) files: Vec<Entry>,
     weight: usize,
 }
 
-impl Batch {
+impl FileBatch {
     pub(super) fn push(&mut self, file: Entry) {
         self.weight += file.weight();
         self.files.push(file);
@@ -37,14 +37,14 @@ impl Batch {
 
 /// Some bytes of a segment, and where they belong.
 #[derive(Clone)]
-struct Piece {
+struct FileRun {
     segment: Place,
     bytes: Range<usize>,
     file: usize,
     file_offset: u64,
 }
 
-impl Piece {
+impl FileRun {
     fn within(&self, bytes: &Range<usize>) -> Option<Self> {
         let own = self.bytes.start.max(bytes.start)..self.bytes.end.min(bytes.end);
         let file_offset = self.file_offset + (own.start - self.bytes.start) as u64;
@@ -72,15 +72,15 @@ struct Progress {
 struct Task {
     segment: Arc<Segment>,
     pages: Range<usize>,
-    pieces: Vec<Piece>,
+    runs: Vec<FileRun>,
 }
 
 /// Deals out tasks in the order of the archive, so that only a few models are in memory at a time.
 struct Dealer {
     /// Those not yet reached, the next one last.
-    waiting: Vec<Piece>,
+    waiting: Vec<FileRun>,
     /// Those that reach into the page to be dealt next.
-    open: Vec<Piece>,
+    open: Vec<FileRun>,
     segment: Option<(Place, Arc<Segment>)>,
     next_page: usize,
 }
@@ -105,7 +105,7 @@ pub(super) fn extract<S: Sink>(
     let mut sink = new_sink();
     let mut waiting = Vec::with_capacity(files.len());
     (0..files.len()).for_each(|file| extraction.prepare(file, &mut waiting, &mut sink));
-    waiting.sort_unstable_by_key(|piece| std::cmp::Reverse((piece.segment, piece.bytes.start, piece.file)));
+    waiting.sort_unstable_by_key(|run| std::cmp::Reverse((run.segment, run.bytes.start, run.file)));
     let dealer = Mutex::new(Dealer { waiting, open: Vec::new(), segment: None, next_page: 0 });
     std::thread::scope(|scope| {
         for _ in 1..threads {
@@ -127,8 +127,8 @@ pub(super) fn extract<S: Sink>(
 }
 
 impl Extraction<'_> {
-    /// Lists a file's pieces, or finishes it if it has none.
-    fn prepare(&self, file: usize, pieces: &mut Vec<Piece>, sink: &mut impl Sink) {
+    /// Lists a file's runs, or finishes it if it has none.
+    fn prepare(&self, file: usize, runs: &mut Vec<FileRun>, sink: &mut impl Sink) {
         let content = match content_of(&self.files[file]) {
             Ok(content) => content,
             Err(error) => return self.fail(file, &error, sink),
@@ -142,7 +142,7 @@ impl Extraction<'_> {
                 continue;
             };
             let bytes = extent.offset as usize..extent.offset as usize + extent.len as usize;
-            pieces.push(Piece { segment, bytes, file, file_offset });
+            runs.push(FileRun { segment, bytes, file, file_offset });
             progress.bytes_left += extent.len;
         }
         if progress.bytes_left == 0 {
@@ -160,22 +160,22 @@ impl Extraction<'_> {
     }
 
     fn deal(&self, dealer: &mut Dealer, sink: &mut impl Sink) -> Option<Task> {
-        dealer.open.retain(|piece| lock(&self.progress[piece.file]).stage != Stage::Failed);
+        dealer.open.retain(|run| lock(&self.progress[run.file]).stage != Stage::Failed);
         while dealer.open.is_empty() {
             let place = dealer.waiting.last()?.segment;
             match &dealer.segment {
                 Some((current, segment)) if *current == place => {
-                    let piece = dealer.waiting.pop()?;
-                    if let Some(pages) = self.pages_of(&piece, segment, sink) {
+                    let run = dealer.waiting.pop()?;
+                    if let Some(pages) = self.pages_of(&run, segment, sink) {
                         dealer.next_page = pages.start;
-                        dealer.open.push(piece);
+                        dealer.open.push(run);
                     }
                 }
                 _ => match Segment::read(self.reader.archive.sections(), place) {
                     Ok(segment) => dealer.segment = Some((place, Arc::new(segment))),
                     Err(error) => {
-                        while let Some(piece) = dealer.waiting.pop_if(|piece| piece.segment == place) {
-                            self.fail(piece.file, &error, sink);
+                        while let Some(run) = dealer.waiting.pop_if(|run| run.segment == place) {
+                            self.fail(run.file, &error, sink);
                         }
                     }
                 },
@@ -184,16 +184,16 @@ impl Extraction<'_> {
         let (place, segment) = dealer.segment.clone()?;
         let (directory, first) = (&segment.head.pages, dealer.next_page);
         let (most, mut end) = (segment.group(first..directory.len()).end, first + 1);
-        let mut reach = dealer.open.iter().map(|piece| piece.bytes.end).max()?;
-        // Takes in the pieces of each page, and goes on to the next page only if some piece needs it.
+        let mut reach = dealer.open.iter().map(|run| run.bytes.end).max()?;
+        // Takes in the runs of each page, and goes on to the next page only if some run needs it.
         loop {
-            let starts_by = |piece: &Piece, page: usize| {
-                piece.segment == place && piece.bytes.start < directory[page].bytes.end
+            let starts_by = |run: &FileRun, page: usize| {
+                run.segment == place && run.bytes.start < directory[page].bytes.end
             };
-            while let Some(piece) = dealer.waiting.pop_if(|piece| starts_by(piece, end - 1)) {
-                if self.pages_of(&piece, &segment, sink).is_some() {
-                    reach = reach.max(piece.bytes.end);
-                    dealer.open.push(piece);
+            while let Some(run) = dealer.waiting.pop_if(|run| starts_by(run, end - 1)) {
+                if self.pages_of(&run, &segment, sink).is_some() {
+                    reach = reach.max(run.bytes.end);
+                    dealer.open.push(run);
                 }
             }
             let is_wanted = |page: usize| {
@@ -205,34 +205,34 @@ impl Extraction<'_> {
             }
             end += 1;
         }
-        let pieces = dealer.open.clone();
-        dealer.open.retain(|piece| piece.bytes.end > directory[end - 1].bytes.end);
+        let runs = dealer.open.clone();
+        dealer.open.retain(|run| run.bytes.end > directory[end - 1].bytes.end);
         dealer.next_page = end;
-        Some(Task { segment, pages: first..end, pieces })
+        Some(Task { segment, pages: first..end, runs })
     }
 
-    /// The pages that a piece needs, unless its file has failed.
-    fn pages_of(&self, piece: &Piece, segment: &Segment, sink: &mut impl Sink) -> Option<Range<usize>> {
-        let pages = segment.head.pages_holding(piece.bytes.clone());
-        let pages = pages.inspect_err(|error| self.fail(piece.file, error, sink)).ok();
-        pages.filter(|_| lock(&self.progress[piece.file]).stage != Stage::Failed)
+    /// The pages that a run needs, unless its file has failed.
+    fn pages_of(&self, run: &FileRun, segment: &Segment, sink: &mut impl Sink) -> Option<Range<usize>> {
+        let pages = segment.head.pages_holding(run.bytes.clone());
+        let pages = pages.inspect_err(|error| self.fail(run.file, error, sink)).ok();
+        pages.filter(|_| lock(&self.progress[run.file]).stage != Stage::Failed)
     }
 
     fn run(&self, task: &Task, pages: Range<usize>, decoding: &mut Decoding, sink: &mut impl Sink) {
         let directory = &task.segment.head.pages;
         let held = directory[pages.start].bytes.start..directory[pages.end - 1].bytes.end;
-        let pieces = task.pieces.iter().filter_map(|piece| piece.within(&held));
+        let runs = task.runs.iter().filter_map(|run| run.within(&held));
         match task.segment.decode(self.reader.archive.sections(), pages.clone(), decoding) {
             // Page by page, the damage costs only the files that it touches.
             Err(_) if pages.len() > 1 => {
                 pages.for_each(|page| self.run(task, page..page + 1, decoding, sink))
             }
-            Err(error) => pieces.for_each(|piece| self.fail(piece.file, &error, sink)),
+            Err(error) => runs.for_each(|run| self.fail(run.file, &error, sink)),
             Ok(()) => {
                 let mut done = 0;
-                for piece in pieces {
-                    let bytes = &decoding.bytes[piece.bytes.start - held.start..][..piece.bytes.len()];
-                    self.deliver(piece.file, piece.file_offset, bytes, sink);
+                for run in runs {
+                    let bytes = &decoding.bytes[run.bytes.start - held.start..][..run.bytes.len()];
+                    self.deliver(run.file, run.file_offset, bytes, sink);
                     done += bytes.len() as u64;
                 }
                 self.report.advance(done);

@@ -9,7 +9,7 @@ use apar_format::container::entry::{Attributes, Body, Entry};
 use apar_format::error::{Error, Result};
 use apar_format::notice::{Severity, Summary};
 
-use super::files::{Batch, extract};
+use super::files::{FileBatch, extract};
 use crate::fs::patterns::Pattern;
 use crate::fs::restore::{Destination, Restorer};
 use crate::options::{UnpackOptions, thread_count};
@@ -37,7 +37,7 @@ impl Reader {
             threads: thread_count(options.threads),
             destination: &destination,
             restorer: destination.restorer(),
-            batch: Batch::default(),
+            batch: FileBatch::default(),
             folders: Vec::new(),
             originals: HashMap::new(),
         };
@@ -84,7 +84,7 @@ struct Unpacking<'a> {
     threads: usize,
     destination: &'a Destination,
     restorer: Restorer<'a>,
-    batch: Batch,
+    batch: FileBatch,
     /// Those whose mode and time are still to be set, parents first.
     folders: Vec<(Arc<[u8]>, Attributes)>,
     /// For each group of hard links, a file that has been restored.

@@ -8,7 +8,7 @@ use apar_format::error::{Error, Result};
 use apar_format::notice::{Severity, Summary};
 use apar_format::read::scan::{Found, Scan};
 
-use super::files::{Batch, extract};
+use super::files::{FileBatch, extract};
 use crate::fs::Sink;
 use crate::fs::compare::Originals;
 use crate::fs::patterns::Pattern;
@@ -30,14 +30,14 @@ impl Reader {
         let omitted = Omitted { patterns: Pattern::all(&options.exclude), files };
         report.expect(self.archive.root().content_len);
         self.check_sections(report)?;
-        let check_files = |batch: Batch| match &originals {
+        let check_files = |batch: FileBatch| match &originals {
             Some(originals) => extract(self, &batch.files, threads, report, || originals.comparer()),
             None => extract(self, &batch.files, threads, report, || Discard),
         };
         if let Some(originals) = originals.as_ref().filter(|_| self.archive.root().is_whole_folder) {
             self.report_extras(originals, &[], &omitted, report);
         }
-        let mut batch = Batch::default();
+        let mut batch = FileBatch::default();
         for entry in self.entries() {
             report.check_cancelled()?;
             let Ok(entry) = entry.inspect_err(|error| report.error(&[], error)) else { continue };

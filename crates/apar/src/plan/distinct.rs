@@ -1,7 +1,7 @@
 //! A column's range and distinct values.
 
 use apar_format::cpu::accelerated;
-use apar_format::values::{LEAST_NUMBER, is_reserved};
+use apar_format::values::{MIN_NUMBER, is_reserved};
 use foldhash::{HashMap, HashSet};
 
 pub(super) struct Extent {
@@ -15,7 +15,7 @@ impl Extent {
     pub(super) fn of(values: &[i64]) -> Self {
         // Less the least number, reserved values wrap round to above all numbers. Minima and maxima alone
         // then tell both apart, with no test for each value.
-        let turn = |value: i64| value.wrapping_sub(LEAST_NUMBER).wrapping_add(i64::MIN);
+        let turn = |value: i64| value.wrapping_sub(MIN_NUMBER).wrapping_add(i64::MIN);
         let (mut most, mut least_turned, mut most_turned) = (i64::MIN, i64::MAX, i64::MIN);
         accelerated(
             #[inline(always)]

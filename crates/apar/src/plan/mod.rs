@@ -29,7 +29,7 @@ use effort::Effort;
 use rayon::prelude::*;
 use text::{encode_column, write_strings};
 
-use crate::Level;
+use crate::level::{Level, Settings};
 use crate::table::Table;
 
 pub(crate) use effort::search_memory;
@@ -46,7 +46,8 @@ pub(crate) struct Mismatch(String);
 type CodedColumn = (Vec<u8>, Vec<Vec<u8>>);
 
 /// Codes a table, decodes every page again, and compares the result with `input`.
-pub(crate) fn encode_table(mut table: Table, input: &[u8], level: Level) -> Result<Encoded, Mismatch> {
+pub(crate) fn encode_table(mut table: Table, input: &[u8], settings: Settings) -> Result<Encoded, Mismatch> {
+    let level = settings.level;
     let effort = Effort::of(level);
     let mut recipes = add_factors(&mut table, &effort);
     let pages = paginate(&table, effort.page_values);

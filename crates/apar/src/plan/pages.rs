@@ -10,7 +10,7 @@ use apar_format::values::{PageColumns, Values};
 use crate::table::Table;
 
 /// Every column pays a few bytes a page, so wide tables keep this many records if they can.
-const LEAST_RECORDS: usize = 1024;
+const MIN_RECORDS: usize = 1024;
 const TARGET_BYTES: usize = 1 << 21;
 
 /// Where each page starts among one kind's rows, and then where the last ends.
@@ -77,7 +77,7 @@ fn cut_records(table: &Table, page_values: usize) -> Pages {
     let ends = &table.record_ends;
     let values: usize = table.values.iter().map(Values::len).sum();
     let most = (MAX_PAGE_VALUES / widest_record(table)).clamp(1, MAX_PAGE_ROWS);
-    let wanted = (page_values * ends.len() / values.max(1)).max(LEAST_RECORDS).min(most);
+    let wanted = (page_values * ends.len() / values.max(1)).max(MIN_RECORDS).min(most);
     // Pages of one size, in fours, keep every lane of the decoder busy.
     let count = ends.len().div_ceil(wanted).max(1);
     let count = if count > 2 { count.next_multiple_of(LANES) } else { count };

@@ -60,7 +60,7 @@ impl<'a> KindRows<'a> {
             if !subtracts && odd.is_some_and(|odd| reserved(values) != odd) {
                 return false;
             }
-            guesses.name(&page, values, &mut memory);
+            guesses.encode(&page, values, &mut memory);
             !subtracts || odd == Some(reserved(values))
         })
     }

@@ -5,7 +5,7 @@ use apar_format::columns::guesses::{Guesses, Lookup};
 use apar_format::columns::numbers::Transform;
 use apar_format::columns::prediction::Prediction;
 use apar_format::columns::sum::{Addend, Sum};
-use apar_format::values::{LEAST_NUMBER, is_reserved, odd_value};
+use apar_format::values::{MIN_NUMBER, is_reserved, odd_value};
 use proptest::prelude::*;
 
 use super::encode_table;
@@ -23,9 +23,10 @@ fn bits_per_row<const N: usize>(level: Level, fields: impl Fn(usize) -> [i64; N]
     let line = |row| fields(row).map(|field| field.to_string()).join(",") + "\n";
     let text: String = (0..ROWS).map(line).collect();
     let bytes = text.as_bytes();
-    let shape = split::sniff(b"table.csv", bytes, bytes.len() as u64);
+    let shape = crate::tests::sniff_whole("table.csv", bytes);
     let sources = [split::Source { shape: &shape, range: 0..bytes.len(), file_offset: 0 }];
-    let encoded = encode_table(split::split(bytes, &sources, level).unwrap(), bytes, level).unwrap();
+    let encoded =
+        encode_table(split::split(bytes, &sources, level.into()).unwrap(), bytes, level.into()).unwrap();
     let size = encoded.model.len() + encoded.pages.iter().map(|page| page.payload.len()).sum::<usize>();
     8.0 * size as f64 / ROWS as f64
 }
@@ -94,7 +95,7 @@ fn value() -> impl Strategy<Value = i64> + Clone {
     prop_oneof![
         8 => 0..6i64,
         2 => -40_000..40_000i64,
-        1 => (LEAST_NUMBER..=i64::MAX, 0..64u32).prop_map(|(value, shift)| value >> shift),
+        1 => (MIN_NUMBER..=i64::MAX, 0..64u32).prop_map(|(value, shift)| value >> shift),
         1 => prop_oneof![0..3usize, 0..100_000usize].prop_map(odd_value),
     ]
 }

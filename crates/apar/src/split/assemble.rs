@@ -4,23 +4,27 @@ use apar_format::records::{Column, ColumnId, Kind, KindId, Piece, Spelling};
 use apar_format::values::{Strings, Values};
 
 use super::draft::{Draft, Part};
+use super::shape::Declined;
 use super::typing::{Parts, type_draft};
 use crate::table::Table;
 
 impl Draft {
-    /// Types the fields, whose spans lie in `bytes`. `None` if the result is over a limit of the format.
-    /// The other arguments become the table's fields of the same names.
+    /// Types the fields, whose spans lie in `bytes`. The other arguments become the table's fields of the same names.
     pub(crate) fn into_table(
         mut self,
         bytes: &[u8],
         record_ends: Vec<u32>,
         starts_row: Vec<bool>,
-    ) -> Option<Table> {
+    ) -> Result<Table, Declined> {
         type_draft(bytes, &mut self, Parts::Many);
         let mut table = Table { record_ends, starts_row, ..Table::default() };
         table.template.kinds.push(Kind::default());
         self.parts.into_iter().for_each(|part| add_part(&mut table, 0, part));
-        table.template.is_within_limits().then_some(table)
+        table
+            .template
+            .is_within_limits()
+            .then_some(table)
+            .ok_or(Declined::Because("its columns are over a limit of the format"))
     }
 }
 

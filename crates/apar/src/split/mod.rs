@@ -3,117 +3,62 @@
 mod array;
 mod assemble;
 mod compressed;
-mod delimited;
+pub(crate) mod delimited;
 mod draft;
 mod fixed;
 mod json;
 mod lines;
+mod runs;
+mod shape;
 #[cfg(test)]
 mod shape_tests;
-mod sniff;
 mod typing;
-mod words;
 
-use std::hash::BuildHasher;
-use std::ops::Range;
+use std::sync::Arc;
 
-pub(crate) use sniff::sniff;
+pub(crate) use shape::{Declined, FileStart, Shape, Source, Splitter};
 
-use crate::level::Level;
+use crate::level::Settings;
 use crate::table::Table;
-use apar_format::layout::{Delimited, Layout};
 
-/// What a file seems to hold.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Shape {
-    /// Already compressed, so best stored.
-    Compressed,
-    Binary,
-    Text,
-    Delimited {
-        layout: Delimited,
-        field_count: usize,
-        /// From the header line, if there is one.
-        names: Vec<Vec<u8>>,
-    },
-    Fixed(fixed::Fixed),
-    Json(json::Json),
-    Lines(lines::Lines),
-    Array(array::Array),
+type Sniffer = fn(FileStart) -> Result<Arc<dyn Splitter>, Declined>;
+
+/// Every splitter, by its name. The first that takes a file gets it.
+const SPLITTERS: &[(&str, Sniffer)] = &[
+    ("array", sniffer::<array::Array>),
+    ("json", sniffer::<json::Json>),
+    ("delimited", sniffer::<delimited::DelimitedFile>),
+    ("fixed", sniffer::<fixed::Fixed>),
+    ("lines", sniffer::<lines::Lines>),
+];
+
+fn sniffer<T: Splitter>(file: FileStart) -> Result<Arc<dyn Splitter>, Declined> {
+    Ok(Arc::new(T::sniff(file)?))
 }
 
-impl Shape {
-    pub(crate) fn layout(&self) -> Layout {
-        match self {
-            Self::Compressed | Self::Binary | Self::Array(_) => Layout::Bytes,
-            Self::Text | Self::Lines(_) => Layout::Lines,
-            Self::Fixed(fixed) => Layout::FixedWidth(fixed.layout.clone()),
-            Self::Json(json) => json.rows.map_or(Layout::Lines, Layout::Json),
-            Self::Delimited { layout, .. } => Layout::Delimited(layout.clone()),
-        }
-    }
-
-    pub(crate) fn is_compressed(&self) -> bool {
-        *self == Self::Compressed
-    }
-
-    /// Whether [`split`] is worth calling.
-    pub(crate) fn has_columns(&self) -> bool {
-        !matches!(self, Self::Compressed | Self::Binary | Self::Text)
-    }
-
-    /// The number of columns, where that is known before splitting.
-    pub(crate) fn width(&self) -> Option<usize> {
-        if let Self::Delimited { field_count, .. } = self { Some(*field_count) } else { None }
-    }
-
-    /// Equal for files that can share a table segment.
-    pub(crate) fn group_key(&self) -> Option<u64> {
-        match self {
-            Self::Delimited { layout, field_count, names } => {
-                Some(stable_hash((layout.encoding, layout.dialect.delimiter, field_count, names)))
-            }
-            Self::Fixed(fixed) => Some(stable_hash(("fixed", &fixed.layout.starts))),
-            Self::Json(json) => Some(stable_hash(("json", json))),
-            Self::Lines(lines) => {
-                lines.usual_template.as_ref().map(|template| stable_hash(("lines", template)))
-            }
-            Self::Array(array) => Some(stable_hash(("array", array.signature()))),
-            _ => None,
-        }
-    }
-
-    /// A place near `want` to end a segment: see [`Layout::cut`].
-    pub(crate) fn cut(&self, bytes: &[u8], file_offset: u64, want: usize) -> Option<usize> {
-        match self {
-            Self::Array(array) => array.cut(bytes, file_offset, want),
-            Self::Json(json) if json.rows.is_none() => json::cut_document(bytes, want),
-            _ => self.layout().cut(bytes, file_offset, want),
-        }
-    }
+/// Tells a file's shape from its first bytes.
+pub(crate) fn sniff(file: FileStart) -> Shape {
+    sniff_with_reasons(file, |_| {})
 }
 
-fn stable_hash(value: impl std::hash::Hash) -> u64 {
-    foldhash::quality::FixedState::default().hash_one(value)
-}
-
-/// One file's share of a stretch of input.
-#[derive(Clone, Debug)]
-pub(crate) struct Source<'a> {
-    pub(crate) shape: &'a Shape,
-    pub(crate) range: Range<usize>,
-    pub(crate) file_offset: u64,
+/// Like [`sniff`], and tells why each splitter that came near did not take the file.
+pub(crate) fn sniff_with_reasons(file: FileStart, mut hear: impl FnMut(&'static str)) -> Shape {
+    if compressed::is_compressed(file.head) {
+        return Shape::Compressed;
+    }
+    for &(name, sniffer) in SPLITTERS {
+        match sniffer(file) {
+            Ok(splitter) => return Shape::Columns { name, splitter },
+            Err(Declined::Because(reason)) => hear(reason),
+            Err(Declined::Unlike) => {}
+        }
+    }
+    if file.is_binary() { Shape::Binary } else { Shape::Text }
 }
 
 /// Finds the columns of `bytes`, which `sources` cover in order. Their shapes have one group key.
-pub(crate) fn split(bytes: &[u8], sources: &[Source], _level: Level) -> Option<Table> {
-    u32::try_from(bytes.len()).ok()?;
-    match sources.first()?.shape {
-        Shape::Compressed | Shape::Binary | Shape::Text => None,
-        Shape::Delimited { .. } => delimited::split(bytes, sources),
-        Shape::Fixed(first) => fixed::split(bytes, sources, first),
-        Shape::Json(first) => json::split(bytes, sources, first),
-        Shape::Lines(_) => lines::split(bytes, sources),
-        Shape::Array(first) => array::split(bytes, sources, first),
-    }
+pub(crate) fn split(bytes: &[u8], sources: &[Source], settings: Settings) -> Result<Table, Declined> {
+    u32::try_from(bytes.len()).map_err(|_| Declined::Because("it is too long for a segment"))?;
+    let splitter = sources.first().and_then(|first| first.shape.splitter()).ok_or(Declined::Unlike)?;
+    splitter.split(bytes, sources, settings)
 }

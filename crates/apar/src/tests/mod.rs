@@ -5,6 +5,13 @@ mod records;
 
 pub(crate) use records::{PATTERNS, spell_table, styles};
 
+use crate::Revision;
+use crate::split::{FileStart, Shape, sniff};
+
+pub(crate) fn sniff_whole(name: &str, file: &[u8]) -> Shape {
+    sniff(FileStart::new(name.as_bytes(), file, file.len() as u64, Revision::LATEST))
+}
+
 /// Settings under which a property test tries the same cases on every run.
 pub(crate) fn seeded(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(1);

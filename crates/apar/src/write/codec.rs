@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::estimate::{Estimate, Repeats, repeats};
 use super::guarded;
 use super::stretch::{Paging, Stretch, rows_before};
-use crate::level::Level;
+use crate::level::{Level, Settings};
 use crate::plan;
 use crate::plan::text::encode_text;
 use crate::plan::zstd;
@@ -61,14 +61,19 @@ fn smaller(first: Option<Coded>, second: Option<Coded>) -> Option<Coded> {
 }
 
 /// Codes a stretch, and lists the reasons of any models that failed to give its bytes back.
-pub(super) fn encode(stretch: &Stretch, level: Level) -> (Coded, Vec<String>) {
-    choose(stretch, level, as_table)
+pub(super) fn encode(stretch: &Stretch, settings: Settings) -> (Coded, Vec<String>) {
+    choose(stretch, settings, as_table)
 }
 
 /// A model's coding of a stretch, nothing if it has none to offer, or why it did not give the bytes back.
 type Attempt = Result<Option<Coded>, String>;
 
-fn choose(stretch: &Stretch, level: Level, as_table: fn(&Stretch, Level) -> Attempt) -> (Coded, Vec<String>) {
+fn choose(
+    stretch: &Stretch,
+    settings: Settings,
+    as_table: fn(&Stretch, Settings) -> Attempt,
+) -> (Coded, Vec<String>) {
+    let level = settings.level;
     let mut mismatches = Vec::new();
     let mut checked = |attempt: Result<Attempt, String>| {
         attempt.flatten().map_err(|reason| mismatches.push(reason)).ok().flatten()
@@ -79,13 +84,16 @@ fn choose(stretch: &Stretch, level: Level, as_table: fn(&Stretch, Level) -> Atte
         let probe_len = if level == Level::Fast { ZSTD_PAGE_LEN.min(bytes.len() / 8) } else { ZSTD_PAGE_LEN };
         Some((stretch.has_columns.then(|| Estimate::of(bytes, &repeats, probe_len)), repeats))
     };
-    let (table, survey) = rayon::join(|| guarded(|| as_table(stretch, level)), survey);
+    let (table, survey) = rayon::join(|| guarded(|| as_table(stretch, settings)), survey);
     let (estimate, repeats) = survey.unzip();
     let mut best = checked(table);
     // The best level tries all that the default does, or it could come out larger.
     let levels: &[Level] = if level == Level::Best { &[Level::Default, Level::Best] } else { &[level] };
     if level == Level::Best {
-        best = smaller(best, checked(guarded(|| as_table(stretch, Level::Default))));
+        best = smaller(
+            best,
+            checked(guarded(|| as_table(stretch, Settings { level: Level::Default, ..settings }))),
+        );
     }
     let is_incompressible = repeats.as_ref().is_some_and(|repeats| repeats.is_incompressible(bytes))
         && (level < Level::Best || stretch.parts.iter().all(|part| part.shape.is_compressed()));
@@ -162,7 +170,7 @@ fn as_text(stretch: &Stretch, level: Level) -> Result<Coded, String> {
     Ok(Coded::new(Codec::Text, model, payloads, paging))
 }
 
-fn as_table(stretch: &Stretch, level: Level) -> Attempt {
+fn as_table(stretch: &Stretch, settings: Settings) -> Attempt {
     if !stretch.has_columns {
         return Ok(None);
     }
@@ -170,12 +178,12 @@ fn as_table(stretch: &Stretch, level: Level) -> Attempt {
     let sources: Vec<_> = parts
         .map(|part| Source { shape: &part.shape, range: part.range.clone(), file_offset: part.file_offset })
         .collect();
-    let Some(table) = split::split(&stretch.bytes, &sources, level) else { return Ok(None) };
+    let Ok(table) = split::split(&stretch.bytes, &sources, settings) else { return Ok(None) };
     let records = table.record_ends.iter().zip(&table.starts_row);
     let records = records.map(|(&end, &is_row)| Record { end: end as usize, is_row });
     let known_rows = (!table.starts_row.is_empty()).then(|| rows_before(records, &stretch.part_ends()));
     let mut encoded =
-        plan::encode_table(table, &stretch.bytes, level).map_err(|mismatch| mismatch.to_string())?;
+        plan::encode_table(table, &stretch.bytes, settings).map_err(|mismatch| mismatch.to_string())?;
     let fits = |page: &EncodedPage| page.raw_len > 0 && page.payload.len() <= MAX_PAYLOAD;
     if encoded.pages.len() > MAX_PAGES || !encoded.pages.iter().all(fits) {
         return Ok(None);
@@ -210,12 +218,12 @@ mod tests {
     #[test]
     fn a_mismatch_or_a_panic_falls_back_to_zstd() {
         let (mut groups, bytes) = (Groups::default(), b"a,b\n1,2\n".repeat(1000));
-        let shape = split::sniff(b"a.csv", &bytes, bytes.len() as u64).into();
+        let shape = crate::tests::sniff_whole("a.csv", &bytes).into();
         groups.push(Member { name: b"a.csv"[..].into(), content: 0, shape, bytes });
         let stretch = &groups.drain_all()[0];
-        let (coded, mismatches) = choose(stretch, Level::Default, |_, _| Err("other bytes".into()));
+        let (coded, mismatches) = choose(stretch, Level::Default.into(), |_, _| Err("other bytes".into()));
         assert_eq!((coded.codec, mismatches), (Codec::Zstd, vec!["other bytes".into()]));
-        let (coded, mismatches) = choose(stretch, Level::Default, |_, _| panic!("a bug"));
+        let (coded, mismatches) = choose(stretch, Level::Default.into(), |_, _| panic!("a bug"));
         assert_eq!((coded.codec, mismatches), (Codec::Zstd, vec!["a panic: a bug".into()]));
     }
 }

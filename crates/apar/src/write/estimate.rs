@@ -11,7 +11,7 @@ use crate::plan::zstd;
 const SAMPLE_LEN: usize = 16 << 10;
 /// One sample is taken from each so many bytes.
 const SAMPLE_SPACING: usize = 1 << 20;
-const FEWEST_SAMPLES: usize = 4;
+const MIN_SAMPLES: usize = 4;
 
 /// Bytes are stored unseen only if none of many short samples compresses.
 const SPOT_LEN: usize = 2 << 10;
@@ -63,7 +63,7 @@ pub(super) struct Estimate {
 
 impl Estimate {
     pub(super) fn of(bytes: &[u8], repeats: &Repeats, probe_len: usize) -> Self {
-        let count = (bytes.len() / SAMPLE_SPACING).max(FEWEST_SAMPLES);
+        let count = (bytes.len() / SAMPLE_SPACING).max(MIN_SAMPLES);
         let shares = bytes.chunks(bytes.len().div_ceil(count));
         let sampled: f64 = shares.map(|share| ratio(middle(share, SAMPLE_LEN), 1) * share.len() as f64).sum();
         Self {

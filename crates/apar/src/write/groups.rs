@@ -16,7 +16,7 @@ const BUDGET: usize = 64 << 20;
 const MEMBER_WEIGHT: usize = 1 << 10;
 
 /// Less of a table than this does not pay for a model.
-const SHORTEST_TABLE: usize = 6 << 10;
+pub(crate) const SHORTEST_TABLE: usize = 6 << 10;
 /// A file without columns gains nothing from company from this length on, and may suit another codec.
 const LONE_FILE_LEN: usize = 512 << 10;
 

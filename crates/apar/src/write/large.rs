@@ -7,17 +7,17 @@ use std::sync::Arc;
 
 use apar_format::container::entry::{Content, Extent};
 use apar_format::crc;
-use apar_format::error::Result;
 use apar_format::layout::Layout;
 use apar_format::limits::MAX_EXTENTS;
 use apar_format::source::ReadAt;
+use apar_format::{Result, Revision};
 
 use super::catalog::ContentId;
 use super::paths::InputFile;
 use super::stretch::{self, Part, Stretch};
-use super::{HEAD_LEN, Writer, guarded, read_more, sniff};
+use super::{Writer, guarded, read_more, sniff};
 use crate::fs::walk::Found;
-use crate::split::Shape;
+use crate::split::{FileStart, Shape};
 
 /// What [`Shape::cut`] needs to see beyond a cut.
 const LOOK_AHEAD: usize = 1 << 20;
@@ -106,7 +106,13 @@ impl<W: Write> Writer<W> {
         size: u64,
         input: &mut dyn Input,
     ) -> Attempt<ContentId> {
-        let mut cutter = match Cutter::new(name, size, input, self.pipeline.spare_buffer()) {
+        let mut cutter = match Cutter::new(
+            name,
+            size,
+            input,
+            self.pipeline.spare_buffer(),
+            self.pipeline.settings.revision,
+        ) {
             Ok(cutter) => cutter,
             Err(error) => return Ok(Err(error)),
         };
@@ -174,11 +180,17 @@ struct Cutter<'a> {
 }
 
 impl<'a> Cutter<'a> {
-    fn new(name: &Arc<[u8]>, size: u64, input: &'a mut dyn Input, mut ahead: Vec<u8>) -> io::Result<Self> {
+    fn new(
+        name: &Arc<[u8]>,
+        size: u64,
+        input: &'a mut dyn Input,
+        mut ahead: Vec<u8>,
+        revision: Revision,
+    ) -> io::Result<Self> {
         let mut shape = Shape::Binary;
         if !input.is_sparse() {
-            read_more(input.reader(), size.min(HEAD_LEN as u64) as usize, &mut ahead)?;
-            shape = sniff(name, &ahead, size);
+            read_more(input.reader(), size.min(FileStart::HEAD_LEN as u64) as usize, &mut ahead)?;
+            shape = sniff(FileStart::new(name, &ahead, size, revision));
         }
         let values_per_byte = stretch::values_per_byte(&shape, &ahead);
         let least = size / (MAX_EXTENTS as u64 / 4);

@@ -18,6 +18,7 @@ use std::sync::Arc;
 
 use catalog::{ContentId, Item, Record};
 pub use file::pack;
+pub(crate) use groups::SHORTEST_TABLE;
 use groups::{Groups, Member};
 use pipeline::Pipeline;
 
@@ -25,17 +26,14 @@ use crate::fs::patterns::Pattern;
 use crate::fs::sys::Status;
 use crate::fs::walk::Omitted;
 use crate::options::PackOptions;
-use crate::split::{self, Shape};
+use crate::split::{self, FileStart, Shape};
 use apar_format::container::entry::{Attributes, Content, Extent};
 use apar_format::crc;
-use apar_format::error::{Error, Result};
 use apar_format::notice::Summary;
+use apar_format::{Error, Result, Revision};
 
 /// A file up to this length is read whole, and may share a segment with others.
 const SMALL_FILE_LEN: u64 = 8 << 20;
-
-/// What [`split::sniff`] looks at.
-const HEAD_LEN: usize = 256 << 10;
 
 /// Writes an archive to any sink, front to back. The same calls give the same bytes on any number of threads.
 ///
@@ -102,7 +100,9 @@ impl<W: Write> Writer<W> {
         let added = if size <= SMALL_FILE_LEN {
             let mut bytes = Vec::new();
             match read_more(&mut content, size as usize, &mut bytes) {
-                Ok(()) => Ok(self.add_small(Loaded::new(name.clone(), bytes))?),
+                Ok(()) => {
+                    Ok(self.add_small(Loaded::new(name.clone(), bytes, self.pipeline.settings.revision))?)
+                }
                 Err(error) => Err(error),
             }
         } else {
@@ -155,8 +155,8 @@ struct Loaded {
 }
 
 impl Loaded {
-    fn new(name: Arc<[u8]>, bytes: Vec<u8>) -> Self {
-        let shape = sniff(&name, &bytes, bytes.len() as u64);
+    fn new(name: Arc<[u8]>, bytes: Vec<u8>, revision: Revision) -> Self {
+        let shape = sniff(FileStart::new(&name, &bytes, bytes.len() as u64, revision));
         // The name is a hint to the layout, so equal bytes can differ in it.
         let layout = postcard::to_allocvec(&shape.layout()).unwrap_or_default();
         let hash = blake3::Hasher::new()
@@ -168,12 +168,12 @@ impl Loaded {
     }
 }
 
-fn sniff(name: &[u8], start: &[u8], size: u64) -> Shape {
-    guarded(|| split::sniff(name, &start[..start.len().min(HEAD_LEN)], size)).unwrap_or(Shape::Binary)
+fn sniff(file: FileStart) -> Shape {
+    guarded(|| split::sniff(file)).unwrap_or(Shape::Binary)
 }
 
 /// Turns a panic into its message: a bug in finding structure may cost size, but never the archive.
-fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+pub(crate) fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
         let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
         format!("a panic: {}", message.unwrap_or("no message"))

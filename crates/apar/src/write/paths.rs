@@ -6,6 +6,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
 
+use apar_format::Revision;
 use apar_format::container::entry::EntryKind;
 use apar_format::error::Result;
 use apar_format::notice::Severity;
@@ -66,8 +67,8 @@ impl<W: Write> Writer<W> {
     }
 
     fn start_fetching(&self, batch: &[Found]) -> Started<Vec<io::Result<Fetched>>> {
-        let batch = batch.to_vec();
-        self.pipeline.start(move || batch.par_iter().map(fetch).collect())
+        let (batch, revision) = (batch.to_vec(), self.pipeline.settings.revision);
+        self.pipeline.start(move || batch.par_iter().map(|found| fetch(found, revision)).collect())
     }
 
     /// Links from outside the inputs count for nothing, so that they do not change the archive.
@@ -127,7 +128,7 @@ fn batches(mut rest: &[Found]) -> impl Iterator<Item = &[Found]> {
     })
 }
 
-fn fetch(found: &Found) -> io::Result<Fetched> {
+fn fetch(found: &Found, revision: Revision) -> io::Result<Fetched> {
     match found.status.kind {
         Some(EntryKind::Directory) => return Ok(Fetched::Directory),
         Some(EntryKind::Symlink) => {
@@ -144,7 +145,7 @@ fn fetch(found: &Found) -> io::Result<Fetched> {
     let mut bytes = vec![0; found.status.size as usize];
     input.file.read_exact(&mut bytes).map_err(|error| input.check_unchanged().err().unwrap_or(error))?;
     input.check_unchanged()?;
-    Ok(Fetched::Small(Box::new(Loaded::new(found.name.clone(), bytes))))
+    Ok(Fetched::Small(Box::new(Loaded::new(found.name.clone(), bytes, revision))))
 }
 
 /// An open file, and what it was like when it was found.

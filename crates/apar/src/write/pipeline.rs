@@ -8,14 +8,14 @@ use std::time::Duration;
 use apar_format::container::entry::Extent;
 use apar_format::container::head::{Codec, Head};
 use apar_format::container::section::{self, Frame, SectionWriter};
-use apar_format::error::{Error, Result};
 use apar_format::notice::Summary;
+use apar_format::{Error, Result, Revision};
 
 use super::catalog::{Announcement, Catalog, Record};
 use super::codec::{self, Coded};
 use super::guarded;
 use super::stretch::{LONGEST_PLAIN, Stretch};
-use crate::level::Level;
+use crate::level::Settings;
 use crate::options::{PackOptions, thread_count};
 use crate::report::Report;
 
@@ -34,8 +34,8 @@ struct Done {
 }
 
 impl Done {
-    fn new(stretch: Stretch, level: Level) -> Self {
-        let (coded, mismatches) = codec::encode(&stretch, level);
+    fn new(stretch: Stretch, settings: Settings) -> Self {
+        let (coded, mismatches) = codec::encode(&stretch, settings);
         let head = Head::write(coded.codec, &coded.encoded);
         let mut done = Self { stretch, coded, head, frames: Vec::new(), mismatches };
         done.frames = done.payloads().map(|payload| Frame::new(section::PAGE, payload)).collect();
@@ -64,7 +64,7 @@ pub(super) struct Pipeline<W: Write> {
     pub(super) catalog: Catalog,
     pub(super) report: Report,
     out: SectionWriter<BufWriter<W>>,
-    level: Level,
+    pub(super) settings: Settings,
     pool: rayon::ThreadPool,
     outcomes: (Sender<Outcome>, Receiver<Outcome>),
     written: u64,
@@ -88,7 +88,7 @@ impl<W: Write> Pipeline<W> {
             report: Report::new(options.observer.clone()),
             pool: pool.build().map_err(io::Error::other)?,
             out: SectionWriter::new(BufWriter::with_capacity(128 << 10, sink))?,
-            level: options.level,
+            settings: Settings { level: options.level, revision: options.compat.unwrap_or(Revision::LATEST) },
             outcomes: mpsc::channel(),
             written: 0,
             early: BTreeMap::new(),
@@ -137,8 +137,8 @@ impl<W: Write> Pipeline<W> {
 
     pub(super) fn submit(&mut self, stretch: Stretch) -> Result<()> {
         self.start_writing()?;
-        let (threads, level) = (self.pool.current_num_threads(), self.level);
-        let memory = stretch.memory(level);
+        let (threads, settings) = (self.pool.current_num_threads(), self.settings);
+        let memory = stretch.memory(settings.level);
         let budget = (MEMORY_PER_THREAD * threads).saturating_sub(self.set_aside);
         while let Ok(outcome) = self.outcomes.1.try_recv() {
             self.accept(outcome)?;
@@ -148,7 +148,8 @@ impl<W: Write> Pipeline<W> {
         }
         let (number, sender) = (self.written + self.announcements.len() as u64, self.outcomes.0.clone());
         self.announcements.push_back(self.catalog.submit(stretch.parts.iter().map(|part| part.content)));
-        self.pool.spawn(move || drop(sender.send((number, memory, guarded(|| Done::new(stretch, level))))));
+        self.pool
+            .spawn(move || drop(sender.send((number, memory, guarded(|| Done::new(stretch, settings))))));
         self.memory += memory;
         if threads == 1 {
             // One thread means one core, so reading does not go on beside the coding.

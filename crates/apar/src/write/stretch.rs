@@ -8,12 +8,12 @@ use apar_format::layout::{Layout, Record};
 use super::catalog::ContentId;
 use crate::level::Level;
 use crate::plan::search_memory;
-use crate::split::Shape;
+use crate::split::{FileStart, Shape};
 
 /// A longer table gains little more from sharing its model.
 const LONGEST_TABLE: usize = 40 << 20;
 /// Memory goes by a table's values, not by its bytes.
-const MOST_VALUES: usize = 7 << 20;
+const MAX_VALUES: usize = 7 << 20;
 pub(super) const LONGEST_PLAIN: usize = 8 << 20;
 
 /// About what splitting and coding hold for each value at their peak.
@@ -21,7 +21,7 @@ const BYTES_PER_VALUE: usize = 17;
 const USUAL_COLUMNS: usize = 32;
 
 /// Text and zstd copy their input, and their output may be as long.
-const LEAST_MEMORY_PER_BYTE: usize = 4;
+const MIN_MEMORY_PER_BYTE: usize = 4;
 
 pub(super) struct Stretch {
     pub(super) bytes: Vec<u8>,
@@ -48,13 +48,13 @@ pub(super) fn longest(values_per_byte: f64) -> usize {
     if values_per_byte == 0.0 {
         LONGEST_PLAIN
     } else {
-        LONGEST_TABLE.min((MOST_VALUES as f64 / values_per_byte) as usize)
+        LONGEST_TABLE.min((MAX_VALUES as f64 / values_per_byte) as usize)
     }
 }
 
 /// An estimate from a file's first bytes, and zero for a file without columns.
 pub(super) fn values_per_byte(shape: &Shape, start: &[u8]) -> f64 {
-    let sample = &start[..start.len().min(super::HEAD_LEN)];
+    let sample = &start[..start.len().min(FileStart::HEAD_LEN)];
     let sample = &sample[sample.len().saturating_sub(16 << 10)..];
     let values = match shape.layout() {
         _ if !shape.has_columns() => return 0.0,
@@ -95,7 +95,7 @@ impl Stretch {
     pub(super) fn memory(&self, level: Level) -> usize {
         let columns = self.parts.first().and_then(|part| part.shape.width()).unwrap_or(USUAL_COLUMNS);
         let table = BYTES_PER_VALUE * self.values + search_memory(level, self.values, columns);
-        (self.bytes.len() + table).max(LEAST_MEMORY_PER_BYTE * self.bytes.len())
+        (self.bytes.len() + table).max(MIN_MEMORY_PER_BYTE * self.bytes.len())
     }
 
     pub(super) fn part_ends(&self) -> Vec<usize> {

@@ -13,10 +13,10 @@ use crate::query::syntax::key_text;
 use crate::records::{ColumnId, Form, KindId, Mapping, Notation, Numeric, Piece, Spelling, Template};
 
 /// A sum of more addends is named by its columns alone.
-const MOST_SPELLED_ADDENDS: usize = 4;
+const MAX_SPELLED_ADDENDS: usize = 4;
 
 /// Names are cut to this length, as each may be repeated by many columns.
-const MOST_NAME_BYTES: usize = 128;
+const MAX_NAME_BYTES: usize = 128;
 
 /// A column, or a field that is constant and so has none.
 pub(super) struct Label {
@@ -35,7 +35,7 @@ pub(super) struct Labels {
 }
 
 fn shown(name: &[u8]) -> String {
-    escape(&name[..name.len().min(MOST_NAME_BYTES)])
+    escape(&name[..name.len().min(MAX_NAME_BYTES)])
 }
 
 impl Labels {
@@ -203,5 +203,5 @@ fn formula(sum: &Sum, labels: &Labels) -> Option<String> {
             _ => format!("{}[-{lag}]", labels.name(column)),
         };
     }
-    (1..=MOST_SPELLED_ADDENDS).contains(&sum.addends.len()).then_some(text)
+    (1..=MAX_SPELLED_ADDENDS).contains(&sum.addends.len()).then_some(text)
 }

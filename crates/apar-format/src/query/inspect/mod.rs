@@ -13,6 +13,7 @@ use crate::container::head::Codec;
 use crate::container::section::Place;
 use crate::error::Result;
 use crate::read::Archive;
+use crate::revision::Revision;
 
 /// An account of an archive's bytes, or of those that hold one file.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,6 +26,8 @@ pub struct Inspection {
     /// The archive's bytes outside all segments: its header, lists of entries, index and footer. It is zero
     /// for one file.
     pub index_bytes: u64,
+    /// The earliest revision of the format that reads all of it.
+    pub revision: Revision,
     /// The largest first.
     pub groups: Vec<SegmentGroup>,
 }
@@ -39,6 +42,9 @@ pub struct SegmentGroup {
     pub files: u64,
     /// `stored`, `zstd`, `text` or `table`.
     pub codec: &'static str,
+    /// Why a group that is no table has no columns. It is worked out again from the start of its first file, as
+    /// archives do not hold it. Empty for a table, or where it cannot be told.
+    pub reason: String,
     /// The number of segments.
     pub segments: u64,
     /// The number of pages.
@@ -133,12 +139,19 @@ impl Archive {
     }
 
     fn inspect_files(&self, entries: impl Iterator<Item = Result<Entry>>) -> Result<Inspection> {
-        let mut inspection = Inspection { files: 0, content_bytes: 0, index_bytes: 0, groups: Vec::new() };
+        let mut inspection = Inspection {
+            files: 0,
+            content_bytes: 0,
+            index_bytes: 0,
+            revision: Revision::V1_0,
+            groups: Vec::new(),
+        };
         let mut holders = BTreeMap::<Place, (Arc<[u8]>, u64)>::new();
         for entry in entries {
             let entry = entry?;
             let Some(content) = entry.content() else { continue };
             inspection.files += 1;
+            inspection.revision = inspection.revision.max(content.layout.revision());
             inspection.content_bytes = inspection.content_bytes.saturating_add(content.size);
             for place in content.extents.iter().filter_map(|extent| extent.segment) {
                 holders.entry(place).or_insert_with(|| (entry.name.clone(), 0)).1 += 1;
@@ -153,6 +166,7 @@ impl Archive {
                 Codec::Text => "text",
                 Codec::Table => "table",
             };
+            inspection.revision = inspection.revision.max(segment.revision()?);
             let measured = measure::segment(self, place, &segment, &first_file)?;
             groups.entry((first_file, files, codec)).or_default().add(measured);
         }

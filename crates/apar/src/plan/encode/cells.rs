@@ -48,7 +48,7 @@ enum Zone {
 
 /// The codes in a slot that is not empty.
 #[derive(Clone, Copy)]
-struct Piece {
+struct FilledSlot {
     slot: usize,
     cell: Cell,
     count: u32,
@@ -125,30 +125,31 @@ impl Slots {
         }
     }
 
-    fn pieces(&self, codes: &[i64], slots: &[u16]) -> Vec<Piece> {
+    fn filled(&self, codes: &[i64], slots: &[u16]) -> Vec<FilledSlot> {
         let counts = count_symbols(slots, self.len);
-        let piece = |(slot, &count): (usize, &u32)| {
+        let one = |(slot, &count): (usize, &u32)| {
             let cell = match self.zone(slot) {
                 Zone::Reserved => Cell::single(i64::MIN + slot as i64),
                 Zone::Near => Cell::single(self.centre + (slot as i64 - self.middle as i64)),
                 Zone::Far(_) => Cell { low: i64::MAX, high: i64::MIN },
             };
-            Piece { slot, cell, count }
+            FilledSlot { slot, cell, count }
         };
-        let mut pieces: Vec<Piece> =
-            counts.iter().enumerate().filter(|&(_, &count)| count > 0).map(piece).collect();
-        if pieces.iter().any(|piece| piece.cell.low > piece.cell.high) {
+        let mut filled: Vec<FilledSlot> =
+            counts.iter().enumerate().filter(|&(_, &count)| count > 0).map(one).collect();
+        if filled.iter().any(|one| one.cell.low > one.cell.high) {
             const NEAR: u16 = u16::MAX;
             let mut places = vec![NEAR; self.len];
-            let far = pieces.iter().zip(0..).filter(|(piece, _)| piece.cell.low > piece.cell.high);
-            far.for_each(|(piece, place)| places[piece.slot] = place);
+            let far = filled.iter().zip(0..).filter(|(one, _)| one.cell.low > one.cell.high);
+            far.for_each(|(one, place)| places[one.slot] = place);
             for (&code, &slot) in codes.iter().zip(slots) {
-                if let Some(Piece { cell, .. }) = pieces.get_mut(usize::from(places[usize::from(slot)])) {
+                if let Some(FilledSlot { cell, .. }) = filled.get_mut(usize::from(places[usize::from(slot)]))
+                {
                     *cell = Cell { low: cell.low.min(code), high: cell.high.max(code) };
                 }
             }
         }
-        pieces
+        filled
     }
 }
 
@@ -171,10 +172,10 @@ pub(super) fn count_symbols(symbols: &[u16], alphabet: usize) -> Vec<u32> {
 pub(super) fn partition(codes: &[i64], grain: Grain, effort: &Effort) -> (Vec<Cell>, Vec<u16>) {
     let slots = Slots::new(codes);
     let mut symbols = slots.of_codes(codes);
-    let pieces = slots.pieces(codes, &symbols);
+    let filled = slots.filled(codes, &symbols);
     let cut = |grain| {
         let mut groups = Vec::new();
-        for zone in pieces.chunk_by(|a, b| slots.zone(a.slot) == slots.zone(b.slot)) {
+        for zone in filled.chunk_by(|a, b| slots.zone(a.slot) == slots.zone(b.slot)) {
             cut_zone(zone, slots.zone(zone[0].slot), codes.len(), grain, effort, &mut groups);
         }
         groups
@@ -185,43 +186,44 @@ pub(super) fn partition(codes: &[i64], grain: Grain, effort: &Effort) -> (Vec<Ce
     }
     let mut cell_of = vec![0; slots.len];
     for (group, cell) in groups.iter().zip(0..) {
-        group.iter().for_each(|piece| cell_of[piece.slot] = cell);
+        group.iter().for_each(|one| cell_of[one.slot] = cell);
     }
     symbols.iter_mut().for_each(|symbol| *symbol = cell_of[usize::from(*symbol)]);
     (groups.into_iter().map(span).collect(), symbols)
 }
 
-fn span(pieces: &[Piece]) -> Cell {
-    Cell { low: pieces[0].cell.low, high: pieces[pieces.len() - 1].cell.high }
+fn span(filled: &[FilledSlot]) -> Cell {
+    Cell { low: filled[0].cell.low, high: filled[filled.len() - 1].cell.high }
 }
 
 fn cut_zone<'a>(
-    pieces: &'a [Piece],
+    filled: &'a [FilledSlot],
     zone: Zone,
     rows: usize,
     grain: Grain,
     effort: &Effort,
-    groups: &mut Vec<&'a [Piece]>,
+    groups: &mut Vec<&'a [FilledSlot]>,
 ) {
     // Guesses must have cells of their own, or a cell would span codes that mean nothing.
-    if zone == Zone::Reserved || pieces.len() == 1 {
-        return groups.extend(pieces.chunks(1));
+    if zone == Zone::Reserved || filled.len() == 1 {
+        return groups.extend(filled.chunks(1));
     }
     // A cell for each value spares the decoder its pass over offsets, if that is worth the larger codes.
     let cell_bits = if grain == Grain::Free { FREE_CELL_BITS } else { CONTEXT_CELL_BITS };
-    if zone == Zone::Near && cell_bits * (pieces.len() as f64) < 2.0 * effort.step_bits * rows as f64 {
-        return groups.extend(pieces.chunks(1));
+    if zone == Zone::Near && cell_bits * (filled.len() as f64) < 2.0 * effort.step_bits * rows as f64 {
+        return groups.extend(filled.chunks(1));
     }
     if zone == Zone::Near && grain == Grain::Values {
-        let are_rare_neighbours = |a: &Piece, b: &Piece| a.count.max(b.count) <= 2 && b.slot - a.slot <= 3;
-        return groups.extend(pieces.chunk_by(are_rare_neighbours));
+        let are_rare_neighbours =
+            |a: &FilledSlot, b: &FilledSlot| a.count.max(b.count) <= 2 && b.slot - a.slot <= 3;
+        return groups.extend(filled.chunk_by(are_rare_neighbours));
     }
     let (values, counts): (Vec<i64>, Vec<u64>) =
-        pieces.iter().map(|piece| (piece.slot as i64, u64::from(piece.count))).unzip();
+        filled.iter().map(|one| (one.slot as i64, u64::from(one.count))).unzip();
     let slot_bits = if zone == Zone::Near {
         0
     } else {
-        bit_length(span(pieces).high.abs_diff(span(pieces).low) >> OCTAVE_BITS)
+        bit_length(span(filled).high.abs_diff(span(filled).low) >> OCTAVE_BITS)
     };
     let cost = Cost::header(cell_bits + f64::from(2 * slot_bits));
     let cells = best_cells(&values, &counts, &cost, effort);
@@ -230,9 +232,9 @@ fn cut_zone<'a>(
         Grain::Quantiles(parts) => rows / parts,
         Grain::Values => rows / 32,
     };
-    let mut rest = pieces;
+    let mut rest = filled;
     for cell in cells.expect("slots ascend") {
-        let (group, after) = rest.split_at(rest.partition_point(|piece| piece.slot as i64 <= cell.high));
+        let (group, after) = rest.split_at(rest.partition_point(|one| one.slot as i64 <= cell.high));
         halve(group, most_rows.max(16), groups);
         rest = after;
     }
@@ -259,15 +261,15 @@ fn best_cells(
 }
 
 /// Splits a group until each part is one slot, or narrow enough and with at most `most_rows`.
-fn halve<'a>(group: &'a [Piece], most_rows: usize, groups: &mut Vec<&'a [Piece]>) {
-    let rows: usize = group.iter().map(|piece| piece.count as usize).sum();
+fn halve<'a>(group: &'a [FilledSlot], most_rows: usize, groups: &mut Vec<&'a [FilledSlot]>) {
+    let rows: usize = group.iter().map(|one| one.count as usize).sum();
     if group.len() == 1 || (rows <= most_rows && span(group).high.abs_diff(span(group).low) < MAX_CELL_WIDTH)
     {
         return groups.push(group);
     }
     // A power of two of slots wastes nothing on offsets.
     let middle = group[0].slot + (1 << (group[group.len() - 1].slot - group[0].slot).ilog2());
-    let (lower, upper) = group.split_at(group.partition_point(|piece| piece.slot < middle));
+    let (lower, upper) = group.split_at(group.partition_point(|one| one.slot < middle));
     halve(lower, most_rows, groups);
     halve(upper, most_rows, groups);
 }

@@ -1,16 +1,16 @@
 //! Coding a whole column of integers by its recipe.
 
 mod cells;
+mod codes;
 mod contexts;
 mod runs;
-mod words;
 
 use apar_format::bits::BitWriter;
 use apar_format::columns::numbers::{NumberModel, Transform};
 use apar_format::kernels::OffsetCode;
 pub(super) use cells::EXACT_REACH;
+use codes::CodeWriter;
 use contexts::Contexts;
-use words::Words;
 
 use super::distinct::to_ranks;
 use super::effort::Effort;
@@ -37,12 +37,12 @@ pub(super) fn encode_numbers(
     let codes = [&changed[..], values].into_iter().find(|codes| !codes.is_empty()).unwrap_or(&[0]);
     let (cells, symbols) = cells::partition(codes, grain, effort);
     let Contexts { terms, map, clusters } = Contexts::new(terms, &cells, &symbols, rows, effort);
-    let words = Words::new(&symbols, cells.len(), &clusters, map.clusters(), rows.pages, effort);
+    let coder = CodeWriter::new(&symbols, cells.len(), &clusters, map.clusters(), rows.pages, effort);
     let has_offsets = cells.iter().any(|cell| cell.low < cell.high);
     let offsets: Vec<OffsetCode> = cells.iter().map(|cell| cell.offset_code()).collect();
     let stream = |(page, rows): (usize, std::ops::Range<usize>)| {
         let mut writer = BitWriter::new();
-        words.write(page, rows.clone(), &mut writer);
+        coder.write(page, rows.clone(), &mut writer);
         if has_offsets {
             let pairs = symbols[rows.clone()].iter().zip(&codes[rows]);
             writer.extend(pairs.map(|(&symbol, &code)| offsets[usize::from(symbol)].word(code)));
@@ -50,5 +50,5 @@ pub(super) fn encode_numbers(
         writer.finish()
     };
     let streams = rows.pages.ranges().enumerate().map(stream).collect();
-    (NumberModel { transform, cells, terms, map, codes: words.codes }.write(own), streams)
+    (NumberModel { transform, cells, terms, map, codes: coder.codes }.write(own), streams)
 }

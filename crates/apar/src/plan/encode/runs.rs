@@ -26,13 +26,13 @@ pub(super) struct Cluster {
 
 /// A word, by its place in those tables, and the bits that follow it.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Token {
+pub(super) struct RunToken {
     pub(super) word: u32,
     pub(super) extra: u16,
     pub(super) extra_bits: u8,
 }
 
-impl Token {
+impl RunToken {
     fn plain(row: u32, symbol: u16) -> Self {
         Self { word: row + u32::from(symbol), ..Self::default() }
     }
@@ -73,7 +73,7 @@ impl RunFinder {
         of_rows: &[u16],
         clusters: &[Cluster],
         cells: usize,
-    ) -> Vec<Token> {
+    ) -> Vec<RunToken> {
         if of_rows.is_empty() {
             return tokens_alone(symbols, clusters[0], cells);
         }
@@ -99,23 +99,23 @@ impl RunFinder {
             *state = state.saturating_sub(1) + run;
         }
         let token = |&(word, run): &(u32, u32)| {
-            select_unpredictable(run > 0, Token::run(word, cells, run.max(1)), Token::plain(word, 0))
+            select_unpredictable(run > 0, RunToken::run(word, cells, run.max(1)), RunToken::plain(word, 0))
         };
         kept[..len].iter().map(token).collect()
     }
 }
 
 /// With one cluster, a run can be skipped along.
-fn tokens_alone(mut symbols: &[u16], cluster: Cluster, cells: usize) -> Vec<Token> {
+fn tokens_alone(mut symbols: &[u16], cluster: Cluster, cells: usize) -> Vec<RunToken> {
     let mut tokens = Vec::new();
     while !symbols.is_empty() {
         let Some(run) = symbols.iter().position(|&symbol| symbol != cluster.dominant) else {
-            tokens.push(Token::run(cluster.rows[0], cells, ENDLESS));
+            tokens.push(RunToken::run(cluster.rows[0], cells, ENDLESS));
             break;
         };
         let run = run.min(MAX_RUN as usize);
-        tokens.extend((run > 0).then(|| Token::run(cluster.rows[0], cells, run as u32)));
-        tokens.push(Token::plain(cluster.rows[usize::from(run > 0)], symbols[run]));
+        tokens.extend((run > 0).then(|| RunToken::run(cluster.rows[0], cells, run as u32)));
+        tokens.push(RunToken::plain(cluster.rows[usize::from(run > 0)], symbols[run]));
         symbols = &symbols[run + 1..];
     }
     tokens

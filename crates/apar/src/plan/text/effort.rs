@@ -7,15 +7,15 @@ use apar_format::limits::MAX_MODEL_DEPTH;
 use crate::level::Level;
 
 /// No zstd frame, no model and no learned string pays on a text shorter than these.
-pub(super) const LEAST_ZSTD: usize = 32;
-pub(super) const LEAST_MODEL: usize = 128;
-const LEAST_LEARNED: usize = 512;
+pub(super) const MIN_ZSTD: usize = 32;
+pub(super) const MIN_MODEL: usize = 128;
+const MIN_LEARNED: usize = 512;
 
 const KIB: usize = 1 << 10;
 const MIB: usize = 1 << 20;
 
 #[derive(Clone, Debug)]
-pub(super) struct Effort {
+pub(super) struct TextEffort {
     pub(super) level: Level,
     /// The number of models that enclose this one.
     pub(super) depth: usize,
@@ -31,7 +31,7 @@ pub(super) struct Effort {
     pub(super) zstd_level: i32,
 }
 
-impl Effort {
+impl TextEffort {
     pub(super) fn new(level: Level, len: usize, depth: usize) -> Self {
         use cluster::Effort::{Best, Default, Fast};
 
@@ -58,7 +58,7 @@ impl Effort {
                 (reparses, zstd_level) = (if len <= 2 * MIB { 2 } else { 1 }, 19);
             }
         }
-        if len < LEAST_LEARNED || depth >= MAX_MODEL_DEPTH || depth > 0 && level < Level::Best {
+        if len < MIN_LEARNED || depth >= MAX_MODEL_DEPTH || depth > 0 && level < Level::Best {
             learning.rounds = 0;
         }
         Self {

@@ -6,7 +6,7 @@ use apar_format::bits::{BitWriter, Code, Word};
 use apar_format::codes::clusters::ClusterMap;
 use apar_format::limits::MAX_CODE_WORDS;
 
-use super::effort::Effort;
+use super::effort::TextEffort;
 use super::escapes::{Row, add_escapes, log2};
 
 /// Each parse starts with this symbol, which is the context of the first real one and is not coded.
@@ -20,7 +20,7 @@ const KNOWN_WORD_BITS: f64 = 3.0;
 const NEW_WORD_BITS: f64 = 4.0;
 
 /// With fewer clusters than this, few symbols are listed twice, and escapes save nothing.
-const LEAST_CLUSTERS_FOR_ESCAPES: usize = 4;
+const MIN_CLUSTERS_FOR_ESCAPES: usize = 4;
 
 pub(super) struct Fit {
     pub(super) map: ClusterMap,
@@ -34,11 +34,11 @@ pub(super) struct Fit {
 }
 
 impl Fit {
-    pub(super) fn new(parses: &[Vec<u16>], symbols: usize, effort: &Effort) -> Self {
+    pub(super) fn new(parses: &[Vec<u16>], symbols: usize, effort: &TextEffort) -> Self {
         let mut max_clusters = effort.max_clusters;
         loop {
             let map = cluster_contexts(parses, symbols, max_clusters, effort);
-            let has_escapes = map.clusters() >= LEAST_CLUSTERS_FOR_ESCAPES;
+            let has_escapes = map.clusters() >= MIN_CLUSTERS_FOR_ESCAPES;
             let fit = Self::with_clusters(parses, map, has_escapes);
             if fit.rows.iter().map(Vec::len).sum::<usize>() <= MAX_CODE_WORDS {
                 return fit;
@@ -79,15 +79,15 @@ impl Fit {
             .collect()
     }
 
-    pub(super) fn words(&self) -> Words<'_> {
+    pub(super) fn words(&self) -> SymbolWriter<'_> {
         let width = self.map.cluster_of().len();
         let mut table = vec![0; self.codes.len() * width];
         for (code, row) in self.codes.iter().zip(table.chunks_mut(width)) {
             for (symbol, Word { bits, length }) in code.words() {
-                row[usize::from(symbol)] = Words::PRESENT | u32::from(length) << 16 | u32::from(bits);
+                row[usize::from(symbol)] = SymbolWriter::PRESENT | u32::from(length) << 16 | u32::from(bits);
             }
         }
-        Words { escapes: &self.escapes, starts: self.row_starts(), table }
+        SymbolWriter { escapes: &self.escapes, starts: self.row_starts(), table }
     }
 
     /// What each symbol would cost in each context, with its share of the header.
@@ -118,7 +118,12 @@ impl Fit {
     }
 }
 
-fn cluster_contexts(parses: &[Vec<u16>], symbols: usize, max_clusters: usize, effort: &Effort) -> ClusterMap {
+fn cluster_contexts(
+    parses: &[Vec<u16>],
+    symbols: usize,
+    max_clusters: usize,
+    effort: &TextEffort,
+) -> ClusterMap {
     let len: usize = parses.iter().map(Vec::len).sum();
     let share = (effort.sample_symbols as f64 / len.max(1) as f64).min(1.0);
     let sample: Vec<&[u16]> =
@@ -158,13 +163,13 @@ fn code_for(row: &Row) -> Code {
 }
 
 /// The code words by cluster and symbol.
-pub(super) struct Words<'a> {
+pub(super) struct SymbolWriter<'a> {
     escapes: &'a [u16],
     starts: Vec<usize>,
     table: Vec<u32>,
 }
 
-impl Words<'_> {
+impl SymbolWriter<'_> {
     /// Marks a word, whose length is in the third byte. Zeroed memory is then a table of absent words.
     const PRESENT: u32 = 1 << 24;
 

@@ -14,7 +14,7 @@ mod train;
 
 use apar_format::bits::BitWriter;
 use apar_format::values::Strings;
-use effort::Effort;
+use effort::TextEffort;
 use pack::{Block, pack, train_model, write_list};
 
 pub(crate) use survey::estimate_strings;
@@ -25,7 +25,7 @@ use crate::level::Level;
 pub(crate) fn encode_text(bytes: &[u8], page_ends: &[usize], level: Level) -> (Vec<u8>, Vec<Vec<u8>>) {
     let starts = std::iter::once(&0).chain(page_ends);
     let pages: Vec<&[u8]> = starts.zip(page_ends).map(|(&start, &end)| &bytes[start..end]).collect();
-    let encode = |level| train_model(&pages, None, &Effort::new(level, bytes.len(), 0));
+    let encode = |level| train_model(&pages, None, &TextEffort::new(level, bytes.len(), 0));
     if level < Level::Best {
         return encode(level);
     }

@@ -7,7 +7,7 @@ use apar_format::text::joined::{Form, TERMINATOR};
 use apar_format::values::Strings;
 use rayon::prelude::*;
 
-use super::effort::{Effort, LEAST_MODEL, LEAST_ZSTD};
+use super::effort::{MIN_MODEL, MIN_ZSTD, TextEffort};
 use super::joining::{Joining, Slice};
 use super::survey::joinings;
 use super::train::train;
@@ -16,7 +16,7 @@ use crate::plan::zstd::compress_block;
 
 /// To see whether zstd may beat the model, it is tried on the starts of about this many texts.
 const PROBES: usize = 4;
-const LEAST_PROBE: usize = 1 << 15;
+const MIN_PROBE: usize = 1 << 15;
 
 pub(super) struct Block {
     pub(super) head: BlockHead,
@@ -62,7 +62,7 @@ pub(super) fn write_model(header: &Header, level: Level, depth: usize) -> Vec<u8
 pub(super) fn train_model(
     texts: &[&[u8]],
     terminator: Option<u8>,
-    effort: &Effort,
+    effort: &TextEffort,
 ) -> (Vec<u8>, Vec<Vec<u8>>) {
     let (header, streams) = train(texts, terminator, effort);
     (write_model(&header, effort.level, effort.depth), streams)
@@ -87,16 +87,16 @@ fn pack_as(slices: &[Slice], joining: Joining, level: Level, depth: usize) -> Pa
         slices.par_iter().map(|slice| slice.join(joining)).unzip();
     let texts: Vec<&[u8]> = texts.iter().map(Vec::as_slice).collect();
     let len = texts.iter().map(|text| text.len()).sum();
-    let effort = Effort::new(level, len, depth);
+    let effort = TextEffort::new(level, len, depth);
     let terminator = (joining.form != Form::Fixed).then_some(TERMINATOR);
     // One block has nothing to share a model with, so zstd comes near it in far less time.
-    let tries_model = len >= LEAST_MODEL && (level > Level::Fast || slices.len() > 1);
+    let tries_model = len >= MIN_MODEL && (level > Level::Fast || slices.len() > 1);
     let (mut model, streams) =
         if tries_model { train_model(&texts, terminator, &effort) } else { Default::default() };
     let tries_zstd = streams.is_empty() || zstd_may_win(&texts, &model, &streams, &effort);
 
     let without_model = |&text: &&[u8]| {
-        let frame = (tries_zstd && text.len() >= LEAST_ZSTD).then(|| compress_block(text, effort.zstd_level));
+        let frame = (tries_zstd && text.len() >= MIN_ZSTD).then(|| compress_block(text, effort.zstd_level));
         frame.filter(|frame| frame.len() < text.len())
     };
     let frames: Vec<Option<Vec<u8>>> = texts.par_iter().map(without_model).collect();
@@ -124,10 +124,10 @@ fn pack_as(slices: &[Slice], joining: Joining, level: Level, depth: usize) -> Pa
 }
 
 /// Whether zstd comes near the model on some text. A quick level rules most texts out.
-fn zstd_may_win(texts: &[&[u8]], model: &[u8], streams: &[Vec<u8>], effort: &Effort) -> bool {
+fn zstd_may_win(texts: &[&[u8]], model: &[u8], streams: &[Vec<u8>], effort: &TextEffort) -> bool {
     let len: usize = texts.iter().map(|text| text.len()).sum();
     let is_best = effort.level == Level::Best;
-    let probe_len = LEAST_PROBE.max(len / if is_best { 4 } else { 32 });
+    let probe_len = MIN_PROBE.max(len / if is_best { 4 } else { 32 });
     let (quick_margin, margin) = if is_best { (1.5, 1.1) } else { (1.25, 1.03) };
     let comes_near = |(text, stream): (&&[u8], &Vec<u8>)| {
         let probe = &text[..text.len().min(probe_len)];

@@ -54,7 +54,7 @@ fn size_with(values: &Strings, sample: &[Slice], joining: Joining) -> usize {
     let text = sample.iter().map(|run| run.join(joining).1).collect::<Vec<_>>().concat();
     let sampled: usize = sample.iter().flat_map(|run| run.iter()).map(|value| value.len() + 1).sum();
     let scale = (values.bytes.len() + values.len()) as f64 / sampled.max(1) as f64;
-    if text.len() < super::effort::LEAST_ZSTD {
+    if text.len() < super::effort::MIN_ZSTD {
         return (text.len() as f64 * scale) as usize;
     }
     let symbols: Vec<u16> = text.iter().map(|&byte| byte.into()).collect();

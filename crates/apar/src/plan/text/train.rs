@@ -5,14 +5,14 @@ use apar_codes::cluster;
 use apar_format::text::header::Header;
 use rayon::prelude::*;
 
-use super::effort::Effort;
+use super::effort::TextEffort;
 use super::fit::{Fit, START};
 
 /// The sample is drawn in pieces of at most this many bytes.
 const PIECE: usize = 1024;
 
 /// The model, and a stream for each text. `terminator` is the byte that ends values, if they are values.
-pub(super) fn train(texts: &[&[u8]], terminator: Option<u8>, effort: &Effort) -> (Header, Vec<Vec<u8>>) {
+pub(super) fn train(texts: &[&[u8]], terminator: Option<u8>, effort: &TextEffort) -> (Header, Vec<Vec<u8>>) {
     let mut alphabet = learn_alphabet(texts, terminator, effort);
     let is_careful = effort.reparses > 0 && alphabet.size() > BYTE_SYMBOLS;
     let mut parses;
@@ -35,7 +35,7 @@ pub(super) fn train(texts: &[&[u8]], terminator: Option<u8>, effort: &Effort) ->
     (header, streams)
 }
 
-fn learn_alphabet(texts: &[&[u8]], terminator: Option<u8>, effort: &Effort) -> Alphabet {
+fn learn_alphabet(texts: &[&[u8]], terminator: Option<u8>, effort: &TextEffort) -> Alphabet {
     let len: usize = texts.iter().map(|text| text.len()).sum();
     let pieces = texts.iter().flat_map(|text| text.chunks(PIECE));
     let sample: Vec<&[u8]> = pieces.step_by(len.div_ceil(effort.sample_bytes.max(1)).max(1)).collect();

@@ -10,8 +10,10 @@ use numbers::{Class, Scalar};
 use rayon::prelude::*;
 
 use super::draft::{Draft, Part, Span};
-use super::{Shape, Source};
+use super::shape::{Declined, FileStart, MIXED_SHAPES, Source, Splitter, stable_hash};
+use crate::level::Settings;
 use crate::table::Table;
+use apar_format::layout::Layout;
 
 /// In one record, counting each item of a fixed-size subarray.
 const MAX_PROPERTIES: usize = 4096;
@@ -84,20 +86,34 @@ impl Element {
     }
 }
 
-pub(super) fn sniff(head: &[u8]) -> Option<Array> {
-    let mut array = npy::parse_header(head).or_else(|| ply::parse_header(head))?;
-    array.elements.retain(|element| element.count > 0 && element.fixed_len() != Some(0));
-    let is_small = |element: &Element| element.fixed_len().is_none_or(|len| len <= MAX_RECORD_BYTES);
-    (!array.elements.is_empty() && array.elements.iter().all(is_small)).then_some(array)
-}
-
-impl Array {
-    /// What files must have in common to share their columns.
-    pub(super) fn signature(&self) -> impl std::hash::Hash + PartialEq {
-        self.elements.iter().map(|element| &element.properties).collect::<Vec<_>>()
+impl Splitter for Array {
+    fn sniff(file: FileStart) -> Result<Self, Declined> {
+        let mut array =
+            npy::parse_header(file.head).or_else(|| ply::parse_header(file.head)).ok_or(Declined::Unlike)?;
+        array.elements.retain(|element| element.count > 0 && element.fixed_len() != Some(0));
+        if array.elements.is_empty() {
+            return Err(Declined::Because("its array is empty"));
+        }
+        if array.elements.iter().any(|element| element.fixed_len().is_some_and(|len| len > MAX_RECORD_BYTES))
+        {
+            return Err(Declined::Because("its array's records are longer than 1 MiB"));
+        }
+        Ok(array)
     }
 
-    pub(super) fn cut(&self, bytes: &[u8], file_offset: u64, want: usize) -> Option<usize> {
+    fn split(&self, bytes: &[u8], sources: &[Source], _: Settings) -> Result<Table, Declined> {
+        split(bytes, sources, self)
+    }
+
+    fn layout(&self) -> Layout {
+        Layout::Bytes
+    }
+
+    fn group_key(&self) -> Option<u64> {
+        Some(stable_hash(self.signature()))
+    }
+
+    fn cut(&self, bytes: &[u8], file_offset: u64, want: usize) -> Option<usize> {
         let want = want.min(bytes.len().checked_sub(1)?);
         let (mut cut, mut values_left, mut is_full) = (0, SEGMENT_VALUES, false);
         self.walk(bytes, file_offset, |Run { element, start, count, len }| {
@@ -110,6 +126,13 @@ impl Array {
             }
         });
         (cut < bytes.len()).then_some(cut)
+    }
+}
+
+impl Array {
+    /// What files must have in common to share their columns.
+    fn signature(&self) -> impl std::hash::Hash + PartialEq {
+        self.elements.iter().map(|element| &element.properties).collect::<Vec<_>>()
     }
 
     /// Visits the runs that cover `bytes`.
@@ -170,14 +193,14 @@ impl Run {
     }
 }
 
-pub(super) fn split(bytes: &[u8], sources: &[Source], first: &Array) -> Option<Table> {
+fn split(bytes: &[u8], sources: &[Source], first: &Array) -> Result<Table, Declined> {
     let other_arm = first.elements.len();
     let mut starts = vec![Vec::new(); other_arm];
     let (mut others, mut selector, mut record_ends) = (Vec::new(), Vec::new(), Vec::new());
     for source in sources {
-        let Shape::Array(array) = source.shape else { return None };
+        let array: &Array = source.shape()?;
         if array.signature() != first.signature() {
-            return None;
+            return Err(MIXED_SHAPES);
         }
         array.walk(&bytes[source.range.clone()], source.file_offset, |Run { element, start, count, len }| {
             let start = source.range.start + start;
@@ -191,7 +214,7 @@ pub(super) fn split(bytes: &[u8], sources: &[Source], first: &Array) -> Option<T
         });
     }
     if others.iter().map(|span| span.len()).sum::<usize>() > bytes.len() / 2 {
-        return None;
+        return Err(Declined::Because("most of it lies outside the array that its header describes"));
     }
     let drafts = first.elements.par_iter().zip(starts).map(|(element, starts)| draft(bytes, element, starts));
     let mut arms: Vec<Draft> = drafts.collect();

@@ -1,10 +1,10 @@
 //! Finding the encoding, dialect and header of delimited text.
 
-use apar_format::layout::{Delimited, Dialect, Encoding, Extent};
+use apar_format::layout::{Delimited, Dialect, Encoding, RecordBounds};
 
-use super::MOST_FIELDS;
+use super::DelimitedFile;
+use super::MAX_FIELDS;
 use super::header::{Cells, Class, cells, classify, heads_values, is_comment, is_header};
-use crate::split::Shape;
 use crate::split::typing::commonest;
 
 /// In order of preference, as the later ones are also common inside fields.
@@ -13,13 +13,13 @@ const DELIMITERS: [u8; 4] = [b'\t', b';', b'|', b','];
 /// The sample is this many records that are not comments, or fewer once it has this many bytes.
 const SAMPLE_RECORDS: usize = 100;
 const SAMPLE_BYTES: usize = 32 << 10;
-const LEAST_SAMPLE_RECORDS: usize = 8;
+const MIN_SAMPLE_RECORDS: usize = 8;
 /// The rows that a header is compared with.
 const BODY_ROWS: usize = 24;
-const MOST_SPARSE_TITLES: usize = 12;
+const MAX_SPARSE_TITLES: usize = 12;
 
 /// `head` is the start of a file of `size` bytes.
-pub(in crate::split) fn sniff(name: &[u8], head: &[u8], size: u64) -> Option<Shape> {
+pub(super) fn sniff(name: &[u8], head: &[u8], size: u64) -> Option<DelimitedFile> {
     let (encoding, mark_len) = sniff_encoding(head)?;
     let text = encoding.narrow(&head[mark_len..]);
     let extension = name.rsplit(|&byte| byte == b'.').next().unwrap_or_default().to_ascii_lowercase();
@@ -29,7 +29,7 @@ pub(in crate::split) fn sniff(name: &[u8], head: &[u8], size: u64) -> Option<Sha
     if !is_named_table && !sample.is_convincing(first, &extension) {
         return None;
     }
-    let Extent { start, end, .. } = sample.lines.get(first)?.extent;
+    let RecordBounds { start, end, .. } = sample.lines.get(first)?.extent;
     let offset = |at: usize| mark_len + at * encoding.unit_len();
     let header = offset(start)..offset(if has_header { end } else { start });
     let header_text = encoding.to_utf8(&head[header.clone()]).unwrap_or_default();
@@ -40,10 +40,10 @@ pub(in crate::split) fn sniff(name: &[u8], head: &[u8], size: u64) -> Option<Sha
     let field_count = if has_header { names.len() } else { sample.usual };
     let layout =
         Delimited { encoding, dialect: sample.dialect, header: header.start as u64..header.end as u64 };
-    Some(Shape::Delimited {
+    Some(DelimitedFile {
         layout,
         field_count,
-        names: if field_count > MOST_FIELDS { Vec::new() } else { names },
+        names: if field_count > MAX_FIELDS { Vec::new() } else { names },
     })
 }
 
@@ -117,7 +117,7 @@ fn sniff_quoting(text: &[u8], mut dialect: Dialect) -> Dialect {
 }
 
 struct Line {
-    extent: Extent,
+    extent: RecordBounds,
     /// Its number of fields, or 0 if it is blank.
     count: usize,
     is_comment: bool,
@@ -137,7 +137,7 @@ impl<'a> Sample<'a> {
         let (mut lines, mut start, mut records, mut bytes) = (Vec::new(), 0, 0, 0);
         while start < text.len()
             && records < SAMPLE_RECORDS
-            && (bytes < SAMPLE_BYTES || records < LEAST_SAMPLE_RECORDS)
+            && (bytes < SAMPLE_BYTES || records < MIN_SAMPLE_RECORDS)
         {
             let mut count = 1;
             let extent = dialect.scan(text, start, |delimiters| count += delimiters.len());
@@ -287,7 +287,7 @@ impl<'a> Sample<'a> {
     fn header_follows(&self, from: usize) -> bool {
         let filled = |line: &Cells| line.iter().filter(|cell| !cell.is_empty()).count();
         let mut lines =
-            self.records(from).take(MOST_SPARSE_TITLES).map(|(index, _)| (self.cells(index), index));
+            self.records(from).take(MAX_SPARSE_TITLES).map(|(index, _)| (self.cells(index), index));
         lines.find(|(line, _)| filled(line) * 2 > line.len()).is_some_and(|(line, index)| {
             let body = self.body(index);
             heads_values(&line, &body) || (filled(&line) == line.len() && is_header(&line, &body))

@@ -5,21 +5,21 @@ use std::ops::RangeInclusive;
 use apar_format::cpu::accelerated;
 
 use super::header::{self, Cells, cells};
-use super::{MOST_FIELDS, Share};
+use super::{MAX_FIELDS, Share};
 
 /// The arm of a record that belongs to no table.
 pub(super) const OTHER: u8 = u8::MAX;
 /// The arm of a header, or of what comes before it.
 pub(super) const HEADING: u8 = u8::MAX - 1;
 
-const MOST_TABLES: usize = 64;
+const MAX_TABLES: usize = 64;
 /// A later table starts with this many rows of one length.
-const LEAST_TABLE_ROWS: usize = 16;
+const MIN_TABLE_ROWS: usize = 16;
 /// Lines of units and the like that may follow a header.
-const MOST_UNIT_LINES: usize = 3;
+const MAX_UNIT_LINES: usize = 3;
 /// Rows of another length get optional delimiters if they are one in this many.
 const RAGGED_SHARE: usize = 200;
-const LEAST_RAGGED_ROWS: usize = 8;
+const MIN_RAGGED_ROWS: usize = 8;
 
 pub(super) struct Outline {
     pub(super) names: Vec<Vec<u8>>,
@@ -65,7 +65,7 @@ impl Survey {
     #[inline]
     fn push(&mut self, end: usize, count: usize, arm: u8) {
         self.ends.push(end as u32);
-        self.counts.push(count.min(MOST_FIELDS + 1) as u16);
+        self.counts.push(count.min(MAX_FIELDS + 1) as u16);
         self.arms.push(arm);
     }
 
@@ -94,31 +94,28 @@ impl Survey {
     /// Moves the records from `first` on to the table of the last header before them.
     fn find_tables(&mut self, bytes: &[u8], share: &Share, first: usize) {
         let (mut table, mut usual_count) = (0, self.counts.get(first).copied().unwrap_or(0));
-        let mut unit_lines = if share.header.is_empty() { 0 } else { MOST_UNIT_LINES };
+        let mut unit_lines = if share.header.is_empty() { 0 } else { MAX_UNIT_LINES };
         for record in first..self.ends.len() {
             let count = self.counts[record];
             let follows_change = record > first && count != self.counts[record - 1] && count > 1;
             if (follows_change || unit_lines > 0) && self.arms[record] != OTHER {
-                let body = record + 1..record + 1 + LEAST_TABLE_ROWS;
+                let body = record + 1..record + 1 + MIN_TABLE_ROWS;
                 let is_steady =
                     self.counts.get(body.clone()).is_some_and(|next| next.iter().all(|&next| next == count));
                 let cells_of = |record: usize| cells(share.dialect, bytes, self.start(record));
-                let line = if is_steady && usize::from(count) <= MOST_FIELDS {
-                    cells_of(record)
-                } else {
-                    Vec::new()
-                };
+                let line =
+                    if is_steady && usize::from(count) <= MAX_FIELDS { cells_of(record) } else { Vec::new() };
                 let is_header = header::is_mostly_words(&line)
                     && header::heads_values(
                         &line,
-                        &body.skip(MOST_UNIT_LINES).map(cells_of).collect::<Vec<Cells>>(),
+                        &body.skip(MAX_UNIT_LINES).map(cells_of).collect::<Vec<Cells>>(),
                     );
                 let follows_gap = follows_change && self.counts[record - 1] <= 1 && count != usual_count;
                 if is_header && unit_lines > 0 {
                     (self.arms[record], unit_lines) = (OTHER, unit_lines - 1);
                 } else if is_header {
                     table = self.table_for(line.iter().map(|name| name.to_vec()).collect());
-                    (self.arms[record], unit_lines, usual_count) = (OTHER, MOST_UNIT_LINES, count);
+                    (self.arms[record], unit_lines, usual_count) = (OTHER, MAX_UNIT_LINES, count);
                 } else if is_steady && follows_gap {
                     // The names only tell tables without a header apart, by their number.
                     (table, usual_count) = (self.table_for(vec![Vec::new(); count.into()]), count);
@@ -135,7 +132,7 @@ impl Survey {
 
     fn table_for(&mut self, names: Vec<Vec<u8>>) -> u8 {
         let known = self.tables.iter().position(|table| table.names == names);
-        if known.is_none() && self.tables.len() < MOST_TABLES {
+        if known.is_none() && self.tables.len() < MAX_TABLES {
             self.tables.push(Outline { names, fields: 0..=0 });
         }
         known.unwrap_or(self.tables.len() - 1) as u8
@@ -154,7 +151,7 @@ impl Survey {
         let mut settled = Vec::new();
         for (mut table, histogram) in std::mem::take(&mut self.tables).into_iter().zip(&histograms) {
             let usual = (0..histogram.len()).max_by_key(|&count| histogram[count]).unwrap_or(0);
-            let enough = (histogram.iter().sum::<usize>() / RAGGED_SHARE).max(LEAST_RAGGED_ROWS);
+            let enough = (histogram.iter().sum::<usize>() / RAGGED_SHARE).max(MIN_RAGGED_ROWS);
             let outermost = |counts: &mut dyn Iterator<Item = usize>| {
                 let mut seen = 0;
                 let mut is_enough = |count: &usize| {

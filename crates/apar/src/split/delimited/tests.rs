@@ -3,8 +3,9 @@ use apar_format::records::Spelling;
 use proptest::prelude::*;
 
 use crate::level::Level;
-use crate::split::{Shape, Source, sniff, split};
+use crate::split::{Shape, Source, split};
 use crate::table::Table;
+use crate::tests::sniff_whole;
 use crate::tests::{seeded, spell_table};
 
 const ROWS: usize = 300;
@@ -89,12 +90,13 @@ fn forms() -> Vec<(&'static str, Vec<u8>, usize)> {
 }
 
 fn shape_of(name: &str, bytes: &[u8]) -> Shape {
-    sniff(name.as_bytes(), &bytes[..bytes.len().min(256 << 10)], bytes.len() as u64)
+    sniff_whole(name, bytes)
 }
 
 /// Splits part of a file, and checks its bytes and its rows.
 fn checked_split(shape: &Shape, bytes: &[u8], file_offset: u64) -> Option<Table> {
-    let table = split(bytes, &[Source { shape, range: 0..bytes.len(), file_offset }], Level::Default)?;
+    let table =
+        split(bytes, &[Source { shape, range: 0..bytes.len(), file_offset }], Level::Default.into()).ok()?;
     assert!(spell_table(&table) == bytes);
     let records = shape.layout().records(bytes, file_offset).map(|record| (record.end as u32, record.is_row));
     assert!(records.eq(table.record_ends.iter().copied().zip(table.starts_row.iter().copied())));
@@ -110,7 +112,7 @@ fn header_of(name: &str, text: &str) -> Option<String> {
 fn every_form_gives_the_same_columns_whatever_the_file_is_called() {
     for ((form, bytes, rows), name) in forms().iter().flat_map(|form| [(form, "a.csv"), (form, "a")]) {
         let shape = shape_of(name, bytes);
-        assert!(matches!(shape, Shape::Delimited { .. }), "{form} as {name}");
+        assert!(shape.get::<super::DelimitedFile>().is_some(), "{form} as {name}");
         assert_eq!(shape.layout().count_rows(bytes, 0), *rows, "{form}");
         let columns = checked_split(&shape, bytes, 0).unwrap().template.columns;
         let typed = |name: &str| {
@@ -188,7 +190,7 @@ fn files_with_one_header_share_their_columns() {
     let ranges = [0..files[0].len(), files[0].len()..bytes.len()];
     let sources: Vec<_> =
         shapes.iter().zip(ranges).map(|(shape, range)| Source { shape, range, file_offset: 0 }).collect();
-    let table = split(&bytes, &sources, Level::Default).unwrap();
+    let table = split(&bytes, &sources, Level::Default.into()).unwrap();
     assert!(spell_table(&table) == bytes);
     assert_eq!(table.values[1].len(), 2 * ROWS);
 }
@@ -230,7 +232,7 @@ proptest! {
             bytes.splice(at..bytes.len().min(at + removed), [byte]);
         }
         let shape = shape_of("a.csv", &bytes);
-        if matches!(shape, Shape::Delimited { .. }) {
+        if shape.get::<super::DelimitedFile>().is_some() {
             let cut = shape.cut(&bytes, 0, want).unwrap_or(0);
             checked_split(&shape, &bytes[..cut], 0);
             checked_split(&shape, &bytes[cut..], cut as u64);

@@ -6,9 +6,11 @@ use apar_format::layout::fixed::{FixedWidth, content, fields};
 use grid::Grid;
 
 use super::draft::{Draft, Part, Span, spread};
-use super::words::Words;
-use super::{Shape, Source};
+use super::runs::StringRuns;
+use super::shape::{Declined, FileStart, Source, Splitter, stable_hash};
+use crate::level::Settings;
 use crate::table::Table;
+use apar_format::layout::Layout;
 
 const SNIFFED_LINES: usize = 512;
 const SAMPLE_LINES: usize = 2048;
@@ -21,11 +23,29 @@ pub(crate) struct Fixed {
     header_line: Vec<u8>,
 }
 
-pub(super) fn sniff(name: &[u8], head: &[u8]) -> Option<Fixed> {
-    // A mesh may start with aligned vertices, but goes on with faces.
-    if head.starts_with(b"ply") || name.ends_with(b".obj") {
-        return None;
+impl Splitter for Fixed {
+    fn sniff(file: FileStart) -> Result<Self, Declined> {
+        // A mesh may start with aligned vertices, but goes on with faces.
+        if file.is_binary() || file.head.starts_with(b"ply") || file.name.ends_with(b".obj") {
+            return Err(Declined::Unlike);
+        }
+        sniff(file.head).ok_or(Declined::Because("its lines are not aligned in fields"))
     }
+
+    fn split(&self, bytes: &[u8], sources: &[Source], _: Settings) -> Result<Table, Declined> {
+        split(bytes, sources, self)
+    }
+
+    fn layout(&self) -> Layout {
+        Layout::FixedWidth(self.layout.clone())
+    }
+
+    fn group_key(&self) -> Option<u64> {
+        Some(stable_hash(&self.layout.starts))
+    }
+}
+
+fn sniff(head: &[u8]) -> Option<Fixed> {
     let lines: Vec<&[u8]> = Span::lines(head, 0..head.len()).map(|line| line.of(head)).collect();
     let grid = Grid::find(&spread(&lines, SNIFFED_LINES).map(|line| content(line)).collect::<Vec<_>>())?;
     let titles = &lines[..lines.iter().position(|line| grid.is_data(content(line)))?];
@@ -43,11 +63,11 @@ pub(super) fn sniff(name: &[u8], head: &[u8]) -> Option<Fixed> {
 }
 
 /// Bytes that are not the table that the start of their file promised are split as lines.
-pub(super) fn split(bytes: &[u8], sources: &[Source], first: &Fixed) -> Option<Table> {
+fn split(bytes: &[u8], sources: &[Source], first: &Fixed) -> Result<Table, Declined> {
     let (mut lines, mut starts_row) = (Vec::new(), Vec::new());
     let mut is_one_layout = true;
     for source in sources {
-        let Shape::Fixed(Fixed { layout, .. }) = source.shape else { return None };
+        let Fixed { layout, .. } = source.shape()?;
         is_one_layout &= layout.starts == first.layout.starts;
         let mut start = source.range.start;
         for record in layout.records(&bytes[source.range.clone()], source.file_offset) {
@@ -61,12 +81,15 @@ pub(super) fn split(bytes: &[u8], sources: &[Source], first: &Fixed) -> Option<T
     let Some(grid) = Grid::find(&sample) else {
         return super::lines::split_records(bytes, &lines, starts_row);
     };
-    if lines.len() * grid.starts.len() > bytes.len() || lines.iter().any(|line| line.len() > MAX_LINE_BYTES) {
-        return None;
+    if lines.len() * grid.starts.len() > bytes.len() {
+        return Err(Declined::Because("most of its lines are too short for their fields"));
+    }
+    if lines.iter().any(|line| line.len() > MAX_LINE_BYTES) {
+        return Err(Declined::Because("a line is longer than 1 MiB"));
     }
     let mut columns: Vec<Vec<Span>> =
         (0..=grid.starts.len()).map(|_| Vec::with_capacity(lines.len())).collect();
-    let (mut line_ends, mut others, mut selector) = (Words::default(), Vec::new(), Vec::new());
+    let (mut line_ends, mut others, mut selector) = (StringRuns::default(), Vec::new(), Vec::new());
     for (line, &is_row) in lines.iter().zip(&starts_row) {
         let (start, text) = (line.start as usize, content(line.of(bytes)));
         let fits = is_row && grid.fits(text);

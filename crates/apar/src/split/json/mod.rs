@@ -12,10 +12,15 @@ use schema::Schema;
 use slots::Slots;
 
 use super::draft::spread;
-use super::{Shape, Source};
+use super::shape::{Declined, FileStart, MIXED_SHAPES, Source, Splitter, stable_hash};
+use crate::level::Settings;
 use crate::table::Table;
+use apar_format::layout::Layout;
 
+/// Enough to tell JSON from a log whose lines start with a bracket.
 const SNIFFED_TOKENS: usize = 1024;
+/// Text with more faults than one in so many tokens is no JSON.
+const TOKENS_PER_FAULT: usize = 16;
 /// Files whose first keys are the same can share a segment.
 const SIGNATURE_KEYS: usize = 3;
 /// The structure of rows is learned from about this many bytes of them.
@@ -31,10 +36,35 @@ pub(crate) struct Json {
     first_keys: Vec<Vec<u8>>,
 }
 
-pub(super) fn sniff(name: &[u8], head: &[u8]) -> Option<Json> {
+impl Splitter for Json {
+    fn sniff(file: FileStart) -> Result<Self, Declined> {
+        sniff(file.name, file.head)
+    }
+
+    fn split(&self, bytes: &[u8], sources: &[Source], _: Settings) -> Result<Table, Declined> {
+        split(bytes, sources, self)
+    }
+
+    fn layout(&self) -> Layout {
+        self.rows.map_or(Layout::Lines, Layout::Json)
+    }
+
+    fn group_key(&self) -> Option<u64> {
+        Some(stable_hash(self))
+    }
+
+    fn cut(&self, bytes: &[u8], file_offset: u64, want: usize) -> Option<usize> {
+        match self.rows {
+            Some(rows) => Layout::Json(rows).cut(bytes, file_offset, want),
+            None => cut_document(bytes, want),
+        }
+    }
+}
+
+fn sniff(name: &[u8], head: &[u8]) -> Result<Json, Declined> {
     let text = head.strip_prefix(BYTE_ORDER_MARK).unwrap_or(head).trim_ascii_start();
     if !matches!(text.first(), Some(b'{' | b'[')) {
-        return None;
+        return Err(Declined::Unlike);
     }
     let (mut count, mut faults, mut depth, mut first_keys) = (0, 0, 0usize, Vec::new());
     for token in Tokens::new(text, 0).take(SNIFFED_TOKENS) {
@@ -48,7 +78,10 @@ pub(super) fn sniff(name: &[u8], head: &[u8]) -> Option<Json> {
         }
         count += 1;
     }
-    (faults * 16 <= count).then(|| Json { rows: find_rows(name, text), first_keys })
+    if faults * TOKENS_PER_FAULT > count {
+        return Err(Declined::Because("it starts like JSON, but has too many faults"));
+    }
+    Ok(Json { rows: find_rows(name, text), first_keys })
 }
 
 fn is_scalar(word: &[u8]) -> bool {
@@ -75,19 +108,20 @@ fn find_rows(name: &[u8], text: &[u8]) -> Option<JsonRows> {
 }
 
 /// A document is split the same from any place outside a string, and recovers soon from one inside.
-pub(super) fn cut_document(bytes: &[u8], want: usize) -> Option<usize> {
+fn cut_document(bytes: &[u8], want: usize) -> Option<usize> {
     let want = want.min(bytes.len().checked_sub(1)?);
     let start = want.saturating_sub(LINE_SEARCH_BYTES);
     let last = |byte| memchr::memrchr(byte, &bytes[start..want]).map(|at| start + at + 1);
     last(b'\n').or_else(|| last(b','))
 }
 
-pub(super) fn split(bytes: &[u8], sources: &[Source], first: &Json) -> Option<Table> {
+fn split(bytes: &[u8], sources: &[Source], first: &Json) -> Result<Table, Declined> {
+    const TOO_LARGE: Declined = Declined::Because("a JSON value is nested too deeply, or longer than 1 MiB");
     let has_rows = first.rows.is_some();
     let mut texts: Vec<Range<usize>> = Vec::new();
     for source in sources {
-        match source.shape {
-            Shape::Json(Json { rows: Some(rows), .. }) if has_rows => {
+        match source.shape()? {
+            Json { rows: Some(rows), .. } if has_rows => {
                 let mut start = source.range.start;
                 for record in rows.records(&bytes[source.range.clone()], source.file_offset) {
                     let end = source.range.start + record.end;
@@ -95,19 +129,20 @@ pub(super) fn split(bytes: &[u8], sources: &[Source], first: &Json) -> Option<Ta
                     start = end;
                 }
             }
-            Shape::Json(Json { rows: None, .. }) if !has_rows => texts.push(source.range.clone()),
-            _ => return None,
+            Json { rows: None, .. } if !has_rows => texts.push(source.range.clone()),
+            _ => return Err(MIXED_SHAPES),
         }
     }
     let sample_len = (texts.len() / bytes.len().div_ceil(SAMPLE_BYTES).max(1)).max(MIN_SAMPLE_TEXTS);
-    let schema = Schema::learn(bytes, &spread(&texts, sample_len).cloned().collect::<Vec<_>>())?;
+    let schema =
+        Schema::learn(bytes, &spread(&texts, sample_len).cloned().collect::<Vec<_>>()).ok_or(TOO_LARGE)?;
     let slots = Slots::assign(&schema, has_rows);
 
     let mut records = Records::new(bytes, &schema, &slots);
     let mut texts = texts.into_iter().peekable();
     for source in sources {
         while let Some(text) = texts.next_if(|text| text.end <= source.range.end) {
-            records.add_text(text, has_rows)?;
+            records.add_text(text, has_rows).ok_or(TOO_LARGE)?;
         }
         records.end_record(source.range.end);
     }

@@ -7,7 +7,8 @@ use apar_format::layout::json::{Class, Tokens};
 use super::schema::{Frame, MAX_NESTING, NOWHERE, ROOT, Schema};
 use super::slots::{SlotId, Slots};
 use crate::split::draft::{Draft, Part, Span};
-use crate::split::words::Words;
+use crate::split::runs::StringRuns;
+use crate::split::shape::Declined;
 use crate::table::Table;
 
 /// Longer text between two scalars becomes records of its own, of at most this size.
@@ -22,7 +23,7 @@ struct Filled<'a> {
     /// The rows of its kind in which the slot is present.
     rows: Vec<u32>,
     /// The keys, punctuation and white space before each value.
-    gaps: Words<'a>,
+    gaps: StringRuns<'a>,
     values: Vec<Span>,
 }
 
@@ -32,7 +33,7 @@ pub(super) struct Records<'a> {
     slots: &'a Slots,
     filled: Vec<Filled<'a>>,
     /// For each kind, what follows the last value of each of its records.
-    tails: Vec<Words<'a>>,
+    tails: Vec<StringRuns<'a>>,
     others: Vec<Span>,
     selector: Vec<u32>,
     record_ends: Vec<u32>,
@@ -54,7 +55,7 @@ impl<'a> Records<'a> {
             schema,
             slots,
             filled: slots.slots.iter().map(|_| Filled::default()).collect(),
-            tails: (0..slots.kind_count).map(|_| Words::default()).collect(),
+            tails: (0..slots.kind_count).map(|_| StringRuns::default()).collect(),
             others: Vec::new(),
             selector: Vec::new(),
             record_ends: Vec::new(),
@@ -163,12 +164,12 @@ impl<'a> Records<'a> {
         }
     }
 
-    /// `None` if the text has too little structure for columns.
-    pub(super) fn into_table(mut self, has_rows: bool) -> Option<Table> {
+    pub(super) fn into_table(mut self, has_rows: bool) -> Result<Table, Declined> {
+        const IRREGULAR: Declined = Declined::Because("little of its JSON's structure repeats");
         let words = self.filled.iter().map(|filled| &filled.gaps).chain(&self.tails);
-        let loose = words.map(Words::distinct_bytes).chain(self.others.iter().map(|span| span.len()));
+        let loose = words.map(StringRuns::distinct_bytes).chain(self.others.iter().map(|span| span.len()));
         if loose.sum::<usize>() > self.bytes.len() / 2 {
-            return None;
+            return Err(IRREGULAR);
         }
         let mut builder = Builder { slots: self.slots, filled: &mut self.filled, budget: self.bytes.len() };
         let (mut arms, mut first) = (Vec::new(), 0);
@@ -176,7 +177,7 @@ impl<'a> Records<'a> {
             let rows: Vec<u32> = (0..tail.len() as u32).collect();
             let mut parts = Vec::new();
             for member in slots.chunk_by(|a, b| !self.has_fields || a.member == b.member) {
-                builder.add_parts(first..first + member.len(), &rows, 0, &mut parts)?;
+                builder.add_parts(first..first + member.len(), &rows, 0, &mut parts).ok_or(IRREGULAR)?;
                 parts.extend(self.has_fields.then(Part::field_end));
                 first += member.len();
             }

@@ -9,9 +9,11 @@ use prefix::Prefix;
 pub(super) use prefix::has_time;
 use templates::Templates;
 
-use super::Source;
 use super::draft::{Draft, Part, Span, spread};
+use super::shape::{Declined, FileStart, Source, Splitter, stable_hash};
+use crate::level::Settings;
 use crate::table::Table;
+use apar_format::layout::Layout;
 
 const MIN_LINES: usize = 16;
 const SNIFFED_LINES: usize = 128;
@@ -26,27 +28,42 @@ pub(crate) struct Lines {
     pub(super) usual_template: Option<Vec<u8>>,
 }
 
-pub(super) fn sniff(head: &[u8]) -> Option<Lines> {
+impl Splitter for Lines {
+    fn sniff(file: FileStart) -> Result<Self, Declined> {
+        if file.is_binary() { Err(Declined::Unlike) } else { sniff(file.head) }
+    }
+
+    fn split(&self, bytes: &[u8], sources: &[Source], _: Settings) -> Result<Table, Declined> {
+        let mut lines = Vec::new();
+        sources.iter().for_each(|source| add_lines(bytes, source.range.clone(), &mut lines));
+        split_records(bytes, &lines, Vec::new())
+    }
+
+    fn layout(&self) -> Layout {
+        Layout::Lines
+    }
+
+    fn group_key(&self) -> Option<u64> {
+        self.usual_template.as_ref().map(stable_hash)
+    }
+}
+
+fn sniff(head: &[u8]) -> Result<Lines, Declined> {
     let lines: Vec<Span> = Span::lines(head, 0..head.len()).collect();
     let sample: Vec<Span> = spread(&lines, SNIFFED_LINES).copied().collect();
     if sample.len() < MIN_LINES {
-        return None;
+        return Err(Declined::Because("it has too few lines to show a pattern"));
     }
     let timed = sample.iter().filter(|line| has_time(line.of(head))).count();
     if timed >= MIN_LINES && timed * 4 >= sample.len() {
-        return Some(Lines { usual_template: None });
+        return Ok(Lines { usual_template: None });
     }
     let total: usize = sample.iter().map(|line| line.len()).sum();
     let templates = Templates::find(head, &sample, true);
     let (_, usual) = templates.coverage(sample.len() / 2);
     (templates.coverage(4).0 * 2 >= total)
         .then(|| Lines { usual_template: (!usual.is_empty()).then_some(usual) })
-}
-
-pub(super) fn split(bytes: &[u8], sources: &[Source]) -> Option<Table> {
-    let mut lines = Vec::new();
-    sources.iter().for_each(|source| add_lines(bytes, source.range.clone(), &mut lines));
-    split_records(bytes, &lines, Vec::new())
+        .ok_or(Declined::Because("its lines follow no common templates"))
 }
 
 /// Each block of one short line repeated, such as the empty cells of a grid, is one record and not many.
@@ -62,9 +79,9 @@ fn add_lines(bytes: &[u8], range: Range<usize>, lines: &mut Vec<Span>) {
 }
 
 /// `lines` cover `bytes`, and each becomes a record.
-pub(super) fn split_records(bytes: &[u8], lines: &[Span], starts_row: Vec<bool>) -> Option<Table> {
+pub(super) fn split_records(bytes: &[u8], lines: &[Span], starts_row: Vec<bool>) -> Result<Table, Declined> {
     if lines.is_empty() || lines.iter().any(|line| line.len() > MAX_LINE_BYTES) {
-        return None;
+        return Err(Declined::Because("a line is longer than 1 MiB"));
     }
     let sample: Vec<Span> = spread(lines, SAMPLE_LINES).copied().collect();
     // In lines of numbers the first is no more shared than the rest.

@@ -6,8 +6,8 @@ use foldhash::HashSet;
 
 use super::templates::Templates;
 use crate::split::draft::{Part, Span, spread};
+use crate::split::runs::StringRuns;
 use crate::split::typing::are_times;
-use crate::split::words::Words;
 
 const MAX_WORDS: usize = 16;
 /// The prefix ends before this many words in a row that are no variables.
@@ -109,7 +109,8 @@ impl Prefix {
     /// Returns the parts of the lines that have this prefix, and whether each line lacks it.
     pub(super) fn split(&self, bytes: &[u8], lines: &[Span]) -> (Vec<Part>, Vec<bool>) {
         let len = self.fields.last().map_or(0, |field| field.end);
-        let mut columns: Vec<(Words, Vec<Span>)> = self.fields.iter().map(|_| Default::default()).collect();
+        let mut columns: Vec<(StringRuns, Vec<Span>)> =
+            self.fields.iter().map(|_| Default::default()).collect();
         let (mut messages, mut words) = (Vec::new(), Vec::new());
         let lacks_prefix = lines.iter().map(|&line| {
             words.clear();

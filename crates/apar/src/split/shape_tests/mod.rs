@@ -11,11 +11,12 @@ use apar_format::values::Strings;
 use proptest::prelude::*;
 use samples::Random;
 
-use super::{Shape, Source, sniff, split};
+use super::{Shape, Source, split};
 use crate::level::Level;
 use crate::plan::write_template;
 use crate::table::Table;
 use crate::tests::seeded;
+use crate::tests::sniff_whole;
 
 type Generator = fn(&mut Random, usize) -> Vec<u8>;
 
@@ -34,12 +35,12 @@ const GENERATORS: [Generator; 11] = [
 ];
 
 fn shape_of(file: &[u8]) -> Shape {
-    sniff(b"data", file, file.len() as u64)
+    sniff_whole("data", file)
 }
 
 /// Splits some bytes, and checks that the table spells each record and finds the rows that queries do.
 fn checked_split(bytes: &[u8], sources: &[Source]) -> Option<Table> {
-    let table = split(bytes, sources, Level::Default)?;
+    let table = split(bytes, sources, Level::Default.into()).ok()?;
     let template = Template::read(&write_template(&table.template, Level::Fast)).unwrap();
     let (records, mut spelled) = (0..table.record_ends.len(), Strings::default());
     let renderer = Renderer::new(Arc::new(template));
@@ -178,14 +179,14 @@ fn json_layouts_are_told_apart() {
     assert_eq!(layout("{\n\"a\":1\n}\n{\n\"a\":2\n}"), Layout::Json(JsonRows::Objects));
     assert_eq!(layout("{\"a\":1}\n{\"a\":2}"), Layout::Json(JsonRows::Lines));
     assert_eq!(layout(r#"{"rows":[{"a":1},{"a":2}]}"#), Layout::Lines);
-    assert!(!matches!(shape_of(b"[Sun Dec 04 2005] [notice] started\n"), Shape::Json(_)));
+    assert!(shape_of(b"[Sun Dec 04 2005] [notice] started\n").get::<super::json::Json>().is_none());
 }
 
 #[test]
 fn json_nested_too_deeply_has_no_table() {
     for opening in ["[", r#"{"a":"#] {
         let file = opening.repeat(100_000).into_bytes();
-        assert!(matches!(shape_of(&file), Shape::Json(_)));
+        assert!(shape_of(&file).get::<super::json::Json>().is_some());
         assert!(split_at(&shape_of(&file), &file, 0).is_none());
     }
 }
@@ -217,7 +218,9 @@ fn a_log_with_one_semicolon_in_each_line_is_not_delimited() {
             "10.0.0.{n} - - [10/Oct/2020:13:55:{n} +0000] \"GET /{path} HTTP/1.1\" 200 9 \"Fox (X11; Linux)\"\n"
         )
     };
-    assert!(matches!(shape_of((10..60).map(line).collect::<String>().as_bytes()), Shape::Lines(_)));
+    assert!(
+        shape_of((10..60).map(line).collect::<String>().as_bytes()).get::<super::lines::Lines>().is_some()
+    );
 }
 
 #[test]
@@ -241,7 +244,7 @@ fn prose_has_no_columns() {
     let mut word = |_| {
         ["the ", "cat ", "sat ", "on ", "2 ", "mats. ", "Then ", "it ", "left ", "and\n"][random.below(10)]
     };
-    assert_eq!(shape_of((0..9000).map(&mut word).collect::<String>().as_bytes()), Shape::Text);
+    assert!(matches!(shape_of((0..9000).map(&mut word).collect::<String>().as_bytes()), Shape::Text));
 }
 
 #[test]
@@ -258,5 +261,5 @@ fn arrays_get_columns_by_their_shape() {
     assert_eq!(column_lens("True", "(2000, 3)"), [2000; 3]);
     assert_eq!(column_lens("False", "(3, 2000)"), [6000]);
     assert_eq!(count(&table_of(&samples::structured_npy(&mut Random(1), 99)), "at.xy[1]"), 99);
-    assert_eq!(shape_of(&samples::npy("'|O'", "False", "(9,)", [0; 72])), Shape::Binary);
+    assert!(matches!(shape_of(&samples::npy("'|O'", "False", "(9,)", [0; 72])), Shape::Binary));
 }

@@ -7,14 +7,14 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::integers::Integers;
-use super::words::Words;
+use super::interner::Interner;
 use crate::split::draft::{Part, Span, spread_indexes};
 
 const SAMPLE_ROWS: usize = 1024;
 /// With fewer rows, the whole column is in the cache when it is typed.
-const LEAST_SAMPLED_ROWS: usize = 128;
-const LEAST_CHUNK_VALUES: usize = 1 << 16;
-const LEAST_CHUNK_ROWS: usize = 1024;
+const MIN_SAMPLED_ROWS: usize = 128;
+const MIN_CHUNK_VALUES: usize = 1 << 16;
+const MIN_CHUNK_ROWS: usize = 1024;
 const TILE_VALUES: usize = 1 << 16;
 pub(super) const TILE_ROWS: usize = 128;
 
@@ -95,11 +95,11 @@ impl Gathered {
     }
 
     /// Finds the distinct strings, unless they come to more than `most_bytes`.
-    pub(super) fn number(&mut self, bytes: &[u8], most_bytes: usize) {
+    pub(super) fn intern(&mut self, bytes: &[u8], most_bytes: usize) {
         if self.ids.is_some() {
             return;
         }
-        let (mut words, mut total) = (Words::new(), 0);
+        let (mut words, mut total) = (Interner::new(), 0);
         let mut rows = Vec::with_capacity(self.items.len());
         for &span in &self.items {
             let known = words.spans.len();
@@ -125,7 +125,7 @@ pub(super) enum Field {
 #[derive(Clone)]
 enum Collector {
     Integers(Integers),
-    Ids { words: Words, is_wide: bool },
+    Ids { words: Interner, is_wide: bool },
     Spans,
 }
 
@@ -148,7 +148,7 @@ fn collect<F: Fields + ?Sized>(
     wanted: Vec<(usize, Collector)>,
 ) -> Vec<Option<Field>> {
     let row_count = fields.row_count();
-    let least_rows = LEAST_CHUNK_ROWS.max(LEAST_CHUNK_VALUES / wanted.len().max(1));
+    let least_rows = MIN_CHUNK_ROWS.max(MIN_CHUNK_VALUES / wanted.len().max(1));
     let chunk_rows = row_count.div_ceil(rayon::current_num_threads()).max(least_rows);
     let mut columns: Vec<Vec<i64>> = wanted.iter().map(|_| vec![0; row_count]).collect();
     let mut chunks: Vec<Vec<&mut [i64]>> = (0..row_count.div_ceil(chunk_rows)).map(|_| Vec::new()).collect();
@@ -157,7 +157,8 @@ fn collect<F: Fields + ?Sized>(
     }
     let collect_nth =
         |(index, chunk)| collect_chunk(bytes, fields, index * chunk_rows, wanted.clone(), chunk);
-    let mut by_field: Vec<(Vec<Integers>, Vec<Words>)> = wanted.iter().map(|_| Default::default()).collect();
+    let mut by_field: Vec<(Vec<Integers>, Vec<Interner>)> =
+        wanted.iter().map(|_| Default::default()).collect();
     for chunk in chunks.into_par_iter().enumerate().map(collect_nth).collect::<Vec<_>>() {
         for ((integers, ids), (_, collector)) in by_field.iter_mut().zip(chunk) {
             match collector {
@@ -167,14 +168,15 @@ fn collect<F: Fields + ?Sized>(
             }
         }
     }
-    let join = |(rows, (integers, ids)): (Vec<i64>, (Vec<Integers>, Vec<Words>))| match integers.is_empty() {
+    let join = |(rows, (integers, ids)): (Vec<i64>, (Vec<Integers>, Vec<Interner>))| match integers.is_empty()
+    {
         true => Some(Field::Strings(join_strings(bytes, rows, ids, chunk_rows))),
         false => Integers::into_column(integers, bytes, rows, chunk_rows).map(Field::Integers),
     };
     columns.into_par_iter().zip(by_field).map(join).collect()
 }
 
-fn join_strings(bytes: &[u8], rows: Vec<i64>, chunks: Vec<Words>, chunk_rows: usize) -> Gathered {
+fn join_strings(bytes: &[u8], rows: Vec<i64>, chunks: Vec<Interner>, chunk_rows: usize) -> Gathered {
     let mut chunks = chunks.into_iter();
     let Some(mut all) = chunks.next() else {
         let unpack = |packed: i64| Span { start: packed as u32, end: (packed >> 32) as u32 };
@@ -225,7 +227,7 @@ fn fill(rows: &mut [i64], spans: impl Iterator<Item = Span>, mut value: impl FnM
 
 fn choose_collectors<F: Fields + ?Sized>(bytes: &[u8], fields: &F) -> Vec<Collector> {
     let (row_count, field_count) = (fields.row_count(), fields.field_count());
-    if row_count < LEAST_SAMPLED_ROWS {
+    if row_count < MIN_SAMPLED_ROWS {
         return vec![Collector::Spans; field_count];
     }
     let mut samples = vec![Vec::new(); field_count];
@@ -236,7 +238,7 @@ fn choose_collectors<F: Fields + ?Sized>(bytes: &[u8], fields: &F) -> Vec<Collec
         samples.iter_mut().enumerate().for_each(|(field, sample)| sample.extend(fields.spans(&tile, field)));
     }
     let choose = |sample: &Vec<Span>| {
-        let (mut words, mut counts) = (Words::new(), vec![0; sample.len()]);
+        let (mut words, mut counts) = (Interner::new(), vec![0; sample.len()]);
         let ids: Vec<u32> = sample.iter().map(|&span| words.id(bytes, span)).collect();
         ids.chunk_by(u32::eq).for_each(|run| counts[run[0] as usize] += 1);
         // Values that recur in so small a sample are few enough for a hash table in the cache. A value
@@ -246,7 +248,7 @@ fn choose_collectors<F: Fields + ?Sized>(bytes: &[u8], fields: &F) -> Vec<Collec
         let is_wide = sample.iter().filter(|span| span.len() >= 8).count() * 16 > sample.len();
         match Integers::guess(bytes, &words.spans) {
             Some(integers) => Collector::Integers(integers),
-            None if repeats => Collector::Ids { words: Words::new(), is_wide },
+            None if repeats => Collector::Ids { words: Interner::new(), is_wide },
             None => Collector::Spans,
         }
     };

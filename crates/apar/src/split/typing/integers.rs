@@ -8,13 +8,13 @@ use apar_format::values::{Values, is_reserved, odd_index, odd_value};
 
 use super::collect_strings;
 use super::gather::TILE_ROWS;
+use super::interner::Interner;
 use super::mapping::is_clock;
 use super::numeric::{range_to_spell_ahead, take_out_step};
-use super::words::Words;
 use crate::split::draft::{Part, Span};
 
 /// With more distinct misfits, another spelling may be better.
-const MOST_ODD_VALUES: usize = 8;
+const MAX_ODD_VALUES: usize = 8;
 
 pub(super) const ZEROS: u64 = u64::from_le_bytes([b'0'; 8]);
 
@@ -80,7 +80,7 @@ fn read_short<const CLOCK: bool>(word: u32, len: u32) -> i32 {
 #[derive(Clone)]
 pub(super) struct Integers {
     mapping: Mapping,
-    odd: Words,
+    odd: Interner,
     least: i64,
     most: i64,
 }
@@ -88,7 +88,7 @@ pub(super) struct Integers {
 impl Integers {
     /// Succeeds if a sample's distinct values are integers, but for a few such as `NA`.
     pub(super) fn guess(bytes: &[u8], distinct: &[Span]) -> Option<Self> {
-        let (mut odd, mut numbers) = (Words::new(), Vec::new());
+        let (mut odd, mut numbers) = (Interner::new(), Vec::new());
         for &span in distinct {
             match read_integer(bytes, span) {
                 Some(value) => {
@@ -200,7 +200,7 @@ impl Integers {
 
     #[inline(never)]
     fn odd_value(&mut self, bytes: &[u8], span: Span) -> i64 {
-        let is_given_up = self.odd.spans.len() > MOST_ODD_VALUES;
+        let is_given_up = self.odd.spans.len() > MAX_ODD_VALUES;
         odd_value(if is_given_up { 0 } else { self.odd.id(bytes, span) as usize })
     }
 
@@ -223,7 +223,7 @@ impl Integers {
                     .for_each(|row| *row = odd_value(ids[odd_index(*row)]));
             }
         }
-        if all.odd.spans.len() > MOST_ODD_VALUES {
+        if all.odd.spans.len() > MAX_ODD_VALUES {
             return None;
         }
         if all.least == all.most && all.odd.spans.is_empty() && all.mapping == Mapping::Plain {

@@ -10,7 +10,7 @@ const ODD_DIGIT_COST: u64 = 40;
 /// What significant digits must save for each row, as they hide sums and products from the planner.
 const SIGNIFICANT_COST: u64 = 4;
 
-const MOST_PRECISION: i32 = 18;
+const MAX_PRECISION: i32 = 18;
 /// Powers of ten further from 1 share the outermost counts.
 const EXPONENT_REACH: i32 = 48;
 
@@ -39,14 +39,13 @@ pub(super) fn choose_mapping(
         let cost_at = |scale: i32| {
             cost(&groups, precision, scale) + u64::from(scale < 0) * rows as u64 * 64 * DIGIT_COST
         };
-        let fits_unscaled = groups.iter().all(|group| group.digits + group.exponent <= MOST_PRECISION);
+        let fits_unscaled = groups.iter().all(|group| group.digits + group.exponent <= MAX_PRECISION);
         let price = |scale: i32| if fits_unscaled { cost_at(scale) } else { cost(&groups, precision, scale) };
         scales.iter().map(|&scale| (price(scale), scale)).min().unwrap_or_default()
     };
     let (plain_cost, plain_scale) = cheapest(None);
     let mut best = (plain_cost, Mapping::Plain, plain_scale);
-    for precision in (1..=MOST_PRECISION).filter(|&digits| groups.iter().any(|group| group.digits == digits))
-    {
+    for precision in (1..=MAX_PRECISION).filter(|&digits| groups.iter().any(|group| group.digits == digits)) {
         let (cost, scale) = cheapest(Some(precision));
         let cost = cost + rows as u64 * SIGNIFICANT_COST;
         if cost < best.0 {

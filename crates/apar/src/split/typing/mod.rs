@@ -2,6 +2,7 @@
 
 mod gather;
 mod integers;
+mod interner;
 mod mapping;
 mod number;
 mod numeric;
@@ -11,14 +12,13 @@ mod style;
 #[cfg(test)]
 mod tests;
 mod time;
-mod words;
 
 pub(super) use gather::Fields;
 use gather::{Field, Gathered, gather};
+use interner::distinct_sample;
 use rayon::prelude::*;
 use skeleton::Skeleton;
 pub(super) use style::commonest;
-use words::distinct_sample;
 
 use super::draft::{Draft, Part, Span};
 use apar_format::records::Spelling;
@@ -32,7 +32,7 @@ const FEW_ROWS: usize = 4096;
 
 /// Reading any row means reading the whole dictionary, so only a small one may do without repeats.
 const SMALL_DICTIONARY_BYTES: usize = 32 << 10;
-const MOST_DICTIONARY_BYTES: usize = 4 << 20;
+const MAX_DICTIONARY_BYTES: usize = 4 << 20;
 
 /// Whether a field may become several columns.
 #[derive(Clone, Copy, PartialEq)]
@@ -96,7 +96,7 @@ fn type_separator(bytes: &[u8], field: Field) -> Part {
     match field {
         Field::Integers(part) => part,
         Field::Strings(mut field) => {
-            field.number(bytes, usize::MAX);
+            field.intern(bytes, usize::MAX);
             constant(bytes, &field).unwrap_or_else(|| dictionary(bytes, field, Vec::new()))
         }
     }
@@ -114,7 +114,7 @@ fn type_field(bytes: &[u8], field: Field, name: Vec<u8>, parts: Parts) -> Vec<Pa
     };
     let rows = field.row_count();
     if rows <= FEW_ROWS {
-        field.number(bytes, usize::MAX);
+        field.intern(bytes, usize::MAX);
     }
     if let Some(literal) = constant(bytes, &field) {
         return vec![literal];
@@ -124,7 +124,7 @@ fn type_field(bytes: &[u8], field: Field, name: Vec<u8>, parts: Parts) -> Vec<Pa
         .or_else(|| number::read_numbers(bytes, &field.items, &sample, rows));
     let is_clean = numbers.as_ref().is_some_and(numeric::Numbers::has_few_odd_values);
     if field.ids.is_none() && numbers.is_none() {
-        number_if_it_may_pay(bytes, &mut field);
+        intern_if_it_may_pay(bytes, &mut field);
     }
     // Where values repeat much, a dictionary has little left to gain from parts.
     let is_varied = field.items.len() * 4 > rows;
@@ -151,17 +151,17 @@ fn total_bytes(spans: &[Span]) -> usize {
 }
 
 fn most_dictionary_bytes(row_spans: &[Span]) -> usize {
-    (total_bytes(row_spans) / 2).clamp(SMALL_DICTIONARY_BYTES, MOST_DICTIONARY_BYTES)
+    (total_bytes(row_spans) / 2).clamp(SMALL_DICTIONARY_BYTES, MAX_DICTIONARY_BYTES)
 }
 
 /// Hashing every row of free text would be wasted, so a part of the rows must show repeats first.
-fn number_if_it_may_pay(bytes: &[u8], field: &mut Gathered) {
+fn intern_if_it_may_pay(bytes: &[u8], field: &mut Gathered) {
     let most_bytes = most_dictionary_bytes(&field.items);
     let part = &field.items[field.items.len() / 2..][..field.items.len() / 8];
     let mut part = Gathered { items: part.to_vec(), ids: None };
-    part.number(bytes, total_bytes(&part.items) / 8 * 7);
+    part.intern(bytes, total_bytes(&part.items) / 8 * 7);
     if part.ids.is_some() || total_bytes(&field.items) <= most_bytes {
-        field.number(bytes, most_bytes);
+        field.intern(bytes, most_bytes);
     }
 }
 

@@ -5,10 +5,10 @@ use apar_format::records::{Decimal, Notation, POWERS_OF_TEN, Style};
 use rayon::prelude::*;
 
 use super::integers::{ZEROS, non_digits, value_of_digits, word_at};
+use super::interner::distinct_sample;
 use super::mapping::choose_mapping;
 use super::numeric::{MISFIT, Numbers};
 use super::style::guess_styles;
-use super::words::distinct_sample;
 use crate::split::draft::{Span, spread};
 
 /// With this many misfits, the sample may have missed a rare form such as an exponent.

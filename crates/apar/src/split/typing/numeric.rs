@@ -6,7 +6,7 @@ use apar_format::values::{Strings, Values, is_reserved, odd_value};
 
 use super::collect_strings;
 use super::gather::Ids;
-use super::words::Words;
+use super::interner::Interner;
 use crate::split::draft::{Part, Span, spread};
 
 /// Stands for an item that has no number, until it becomes an odd value.
@@ -14,7 +14,7 @@ pub(super) const MISFIT: i64 = i64::MIN;
 
 /// A range is worth spelling ahead if there are this many rows for each of its values.
 const ROWS_PER_CELL: usize = 6;
-const LEAST_ROWS_FOR_RANGE: usize = 512;
+const MIN_ROWS_FOR_RANGE: usize = 512;
 /// Columns of small counts all get this range, so that they share what is spelled ahead.
 const SMALL_RANGE: i64 = 256;
 
@@ -38,7 +38,7 @@ impl Numbers {
         scale: i32,
         mut notation: Notation,
     ) -> Option<Self> {
-        let (mut odd, mut number_count) = (Words::new(), 0);
+        let (mut odd, mut number_count) = (Interner::new(), 0);
         for ((value, style), &item) in units.iter_mut().zip(&mut styles).zip(items) {
             if is_reserved(*value) {
                 (*value, *style) = (odd_value(odd.id(bytes, item) as usize), 0);
@@ -105,7 +105,7 @@ pub(super) fn range_to_spell_ahead(
     (least, most): (i64, i64),
     styles: usize,
 ) -> Option<(i64, usize)> {
-    if rows.len() < LEAST_ROWS_FOR_RANGE {
+    if rows.len() < MIN_ROWS_FOR_RANGE {
         return None;
     }
     if (0..SMALL_RANGE).contains(&least) && most < SMALL_RANGE && styles == 1 {

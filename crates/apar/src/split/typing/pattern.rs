@@ -1,12 +1,12 @@
 //! Guessing the patterns that a sample of dates and times is written in.
 
 use apar_format::limits::MAX_STYLES;
-use apar_format::records::{MONTHS, Pad, Pattern, Token, Unit, WEEKDAYS};
+use apar_format::records::{MONTHS, Pad, Pattern, TimeToken, Unit, WEEKDAYS};
 
 use super::time::{read_time, take_name};
 use crate::split::draft::spread;
 
-const MOST_BYTES: usize = 64;
+const MAX_BYTES: usize = 64;
 
 /// The texts whose possible patterns are tried in each round.
 const WITNESSES: usize = 4;
@@ -14,7 +14,7 @@ const WITNESSES: usize = 4;
 /// The patterns, most used first, if they spell nearly all of the sample.
 pub(super) fn guess_patterns(sample: &[&[u8]]) -> Option<Vec<Pattern>> {
     let could_be_time =
-        |text: &&[u8]| (4..=MOST_BYTES).contains(&text.len()) && text.iter().any(u8::is_ascii_digit);
+        |text: &&[u8]| (4..=MAX_BYTES).contains(&text.len()) && text.iter().any(u8::is_ascii_digit);
     let mut left: Vec<&[u8]> = sample.iter().copied().filter(could_be_time).collect();
     let (count, mut patterns) = (left.len(), Vec::new());
     let is_enough = |spelled: usize| spelled >= 2 && (spelled + 2) * 8 >= sample.len() * 7;
@@ -51,7 +51,7 @@ fn misfits_and_roughness(pattern: &Pattern, texts: &[&[u8]]) -> (usize, u32) {
 #[derive(Clone, Copy, PartialEq)]
 enum Item {
     Digits { len: usize, first: u8 },
-    Token(Token),
+    TimeToken(TimeToken),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -67,16 +67,17 @@ const DAY: Role = Role::Unit(Unit::Day);
 
 fn possible_patterns(text: &[u8]) -> Vec<Pattern> {
     let Some(items) = itemise(text) else { return Vec::new() };
-    let has = |test: fn(Token) -> bool| {
-        items.iter().filter(|item| matches!(item, Item::Token(token) if test(*token))).count()
+    let has = |test: fn(TimeToken) -> bool| {
+        items.iter().filter(|item| matches!(item, Item::TimeToken(token) if test(*token))).count()
     };
-    let month_names = has(|token| matches!(token, Token::MonthName { .. }));
-    let halves = has(|token| token == Token::AmOrPm);
-    if month_names > 1 || halves > 1 || has(|token| matches!(token, Token::Weekday { .. })) > 1 {
+    let month_names = has(|token| matches!(token, TimeToken::MonthName { .. }));
+    let halves = has(|token| token == TimeToken::AmOrPm);
+    if month_names > 1 || halves > 1 || has(|token| matches!(token, TimeToken::Weekday { .. })) > 1 {
         return Vec::new();
     }
     let runs: Vec<usize> = (0..items.len()).filter(|&at| matches!(items[at], Item::Digits { .. })).collect();
-    let has_colon_after = |run: usize| items.get(runs[run] + 1) == Some(&Item::Token(Token::Byte(b':')));
+    let has_colon_after =
+        |run: usize| items.get(runs[run] + 1) == Some(&Item::TimeToken(TimeToken::Byte(b':')));
     let dates: &[&[Role]] = match month_names {
         0 => &[
             &[YEAR, MONTH, DAY],
@@ -128,9 +129,11 @@ fn add_variants(items: &[Item], roles: &[Role], patterns: &mut Vec<Pattern>) {
         [Pad::Zero, Pad::Nothing, Pad::Nothing],
     ];
     for pattern in paddings.into_iter().filter_map(|pads| assign(items, roles, pads)) {
-        let is_fraction = |pair: &[Token]| matches!(pair, [Token::Byte(b'.'), Token::Fraction(_)]);
+        let is_fraction =
+            |pair: &[TimeToken]| matches!(pair, [TimeToken::Byte(b'.'), TimeToken::Fraction(_)]);
         let trimmed = pattern.tokens.windows(2).position(is_fraction).map(|at| Pattern {
-            tokens: [&pattern.tokens[..at], &[Token::TrimmedFraction], &pattern.tokens[at + 2..]].concat(),
+            tokens: [&pattern.tokens[..at], &[TimeToken::TrimmedFraction], &pattern.tokens[at + 2..]]
+                .concat(),
         });
         patterns.extend([pattern].into_iter().chain(trimmed));
     }
@@ -141,7 +144,7 @@ fn assign(items: &[Item], roles: &[Role], [date_pad, hour_pad, other_pad]: [Pad;
     for (at, &item) in items.iter().enumerate() {
         let (len, first) = match item {
             Item::Digits { len, first } => (len, first),
-            Item::Token(token) => {
+            Item::TimeToken(token) => {
                 tokens.push(token);
                 continue;
             }
@@ -149,20 +152,22 @@ fn assign(items: &[Item], roles: &[Role], [date_pad, hour_pad, other_pad]: [Pad;
         let is_digits = |item: Option<&Item>| matches!(item, Some(Item::Digits { .. }));
         let touches = is_digits(items.get(at + 1)) || is_digits(items[..at].last());
         let token = match (*roles.next()?, len) {
-            (Role::Year, 4) if matches!(first, b'1' | b'2') => Token::Year,
-            (Role::Year, 2) => Token::Number(Unit::YearOfCentury, Pad::Zero),
-            (Role::Fraction, 1..=9) if matches!(tokens.last(), Some(Token::Byte(b'.' | b',' | b':'))) => {
-                Token::Fraction(len as u8)
+            (Role::Year, 4) if matches!(first, b'1' | b'2') => TimeToken::Year,
+            (Role::Year, 2) => TimeToken::Number(Unit::YearOfCentury, Pad::Zero),
+            (Role::Fraction, 1..=9) if matches!(tokens.last(), Some(TimeToken::Byte(b'.' | b',' | b':'))) => {
+                TimeToken::Fraction(len as u8)
             }
-            (Role::Unit(unit), 1) if tokens.ends_with(&[Token::Byte(b' '); 2]) => {
+            (Role::Unit(unit), 1) if tokens.ends_with(&[TimeToken::Byte(b' '); 2]) => {
                 tokens.pop();
-                Token::Number(unit, Pad::Space)
+                TimeToken::Number(unit, Pad::Space)
             }
-            (Role::Unit(unit), 1) => Token::Number(unit, Pad::Nothing),
-            (Role::Unit(unit), 2) if first == b'0' || touches => Token::Number(unit, Pad::Zero),
-            (Role::Unit(unit @ (Unit::Month | Unit::Day)), 2) => Token::Number(unit, date_pad),
-            (Role::Unit(unit @ (Unit::Minute | Unit::Second)), 2) => Token::Number(unit, other_pad),
-            (Role::Unit(unit), 2) | (Role::Unit(unit @ Unit::AllHours), _) => Token::Number(unit, hour_pad),
+            (Role::Unit(unit), 1) => TimeToken::Number(unit, Pad::Nothing),
+            (Role::Unit(unit), 2) if first == b'0' || touches => TimeToken::Number(unit, Pad::Zero),
+            (Role::Unit(unit @ (Unit::Month | Unit::Day)), 2) => TimeToken::Number(unit, date_pad),
+            (Role::Unit(unit @ (Unit::Minute | Unit::Second)), 2) => TimeToken::Number(unit, other_pad),
+            (Role::Unit(unit), 2) | (Role::Unit(unit @ Unit::AllHours), _) => {
+                TimeToken::Number(unit, hour_pad)
+            }
             _ => return None,
         };
         tokens.push(token);
@@ -192,10 +197,10 @@ fn itemise(text: &[u8]) -> Option<Vec<Item>> {
         } else if let Some(len) =
             offset_len(rest).filter(|_| runs >= 3 && text[..text.len() - rest.len()].contains(&b':'))
         {
-            items.extend(rest.split_off(..len)?.iter().map(|&byte| Item::Token(Token::Byte(byte))));
+            items.extend(rest.split_off(..len)?.iter().map(|&byte| Item::TimeToken(TimeToken::Byte(byte))));
         } else {
-            items.push(Item::Token(
-                take_word(&mut rest).or_else(|| rest.split_off_first().map(|&byte| Token::Byte(byte)))?,
+            items.push(Item::TimeToken(
+                take_word(&mut rest).or_else(|| rest.split_off_first().map(|&byte| TimeToken::Byte(byte)))?,
             ));
         }
     }
@@ -208,13 +213,13 @@ fn offset_len(text: &[u8]) -> Option<usize> {
     (matches!(text[0], b'+' | b'-') && matches!(len, 3 | 5 | 6)).then_some(len)
 }
 
-fn take_word(text: &mut &[u8]) -> Option<Token> {
+fn take_word(text: &mut &[u8]) -> Option<TimeToken> {
     // A short name comes first where it is the full one too, as with May.
     [false, true].into_iter().find_map(|full| {
-        let lists: [(&[&str], bool, Token); 3] = [
-            (&MONTHS, full, Token::MonthName { full }),
-            (&WEEKDAYS, full, Token::Weekday { full }),
-            (&["AM", "PM"], true, Token::AmOrPm),
+        let lists: [(&[&str], bool, TimeToken); 3] = [
+            (&MONTHS, full, TimeToken::MonthName { full }),
+            (&WEEKDAYS, full, TimeToken::Weekday { full }),
+            (&["AM", "PM"], true, TimeToken::AmOrPm),
         ];
         lists.into_iter().find_map(|(names, full, token)| {
             let mut rest = *text;

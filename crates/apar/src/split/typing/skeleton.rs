@@ -5,11 +5,11 @@ use std::ops::Range;
 use crate::split::draft::{Draft, Part, Span};
 
 /// Every number of this many digits fits a column.
-const MOST_DIGITS: usize = 18;
-const MOST_NUMBERS: usize = 64;
-const MOST_ARMS: usize = 4;
+const MAX_DIGITS: usize = 18;
+const MAX_NUMBERS: usize = 64;
+const MAX_ARMS: usize = 4;
 /// With fewer distinct values, the columns cost more than they save.
-const LEAST_SAMPLE: usize = 64;
+const MIN_SAMPLE: usize = 64;
 
 /// The counts of numbers that a field's values usually have.
 pub(super) struct Skeleton {
@@ -19,10 +19,10 @@ pub(super) struct Skeleton {
 impl Skeleton {
     /// Succeeds if most of the sample is numbers, between gaps that take few forms.
     pub(super) fn find(sample: &[&[u8]]) -> Option<Self> {
-        if sample.len() < LEAST_SAMPLE {
+        if sample.len() < MIN_SAMPLE {
             return None;
         }
-        let mut gaps_by_count: Vec<Vec<Vec<&[u8]>>> = vec![Vec::new(); MOST_NUMBERS + 1];
+        let mut gaps_by_count: Vec<Vec<Vec<&[u8]>>> = vec![Vec::new(); MAX_NUMBERS + 1];
         let mut numbers = Vec::new();
         for text in sample {
             find_numbers(text, &mut numbers);
@@ -41,9 +41,9 @@ impl Skeleton {
         };
         let is_common = |count: usize| gaps_by_count[count].len() * 16 >= sample.len();
         let mut counts: Vec<usize> =
-            (1..=MOST_NUMBERS).filter(|&count| is_common(count) && has_few_gaps(count)).collect();
+            (1..=MAX_NUMBERS).filter(|&count| is_common(count) && has_few_gaps(count)).collect();
         counts.sort_by_key(|&count| std::cmp::Reverse(gaps_by_count[count].len()));
-        counts.truncate(MOST_ARMS);
+        counts.truncate(MAX_ARMS);
         let covered: usize = counts.iter().map(|&count| gaps_by_count[count].len()).sum();
         (covered * 4 >= sample.len() * 3).then_some(Self { counts })
     }
@@ -91,12 +91,12 @@ fn gaps(numbers: &[Range<usize>], len: usize) -> impl Iterator<Item = Range<usiz
     starts.zip(numbers.iter().map(|number| number.start).chain([len])).map(|(start, end)| start..end)
 }
 
-/// Stops soon after [`MOST_NUMBERS`].
+/// Stops soon after [`MAX_NUMBERS`].
 fn find_numbers(text: &[u8], numbers: &mut Vec<Range<usize>>) {
     numbers.clear();
     let run_end = |from: usize| from + text[from..].iter().take_while(|byte| byte.is_ascii_digit()).count();
     let mut at = 0;
-    while numbers.len() <= MOST_NUMBERS
+    while numbers.len() <= MAX_NUMBERS
         && let Some(skipped) = text[at..].iter().position(u8::is_ascii_digit)
     {
         let first = at + skipped;
@@ -108,17 +108,17 @@ fn find_numbers(text: &[u8], numbers: &mut Vec<Range<usize>>) {
         if text.get(at) == Some(&b'.') && !text[..first].ends_with(b".") {
             let end = run_end(at + 1);
             let significant = text[first..end].iter().skip_while(|byte| matches!(byte, b'0' | b'.')).count();
-            if text.get(end) != Some(&b'.') && significant <= MOST_DIGITS {
+            if text.get(end) != Some(&b'.') && significant <= MAX_DIGITS {
                 let exponent = matches!(text[end..], [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..]);
                 at = if exponent { run_end(end + 2) } else { end };
                 numbers.push(start..at);
                 continue;
             }
         }
-        let mut end = first + (at - first - 1) % MOST_DIGITS + 1;
-        while end <= at && numbers.len() <= MOST_NUMBERS {
+        let mut end = first + (at - first - 1) % MAX_DIGITS + 1;
+        while end <= at && numbers.len() <= MAX_NUMBERS {
             numbers.push(start..end);
-            (start, end) = (end, end + MOST_DIGITS);
+            (start, end) = (end, end + MAX_DIGITS);
         }
     }
 }

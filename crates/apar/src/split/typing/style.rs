@@ -6,7 +6,7 @@ use apar_format::records::{Exponent, Style};
 use super::number::read_number;
 
 /// Longer text is not a number with affixes.
-const MOST_BYTES: usize = 96;
+const MAX_BYTES: usize = 96;
 
 /// A decimal mark, and the thousands separator that goes with it.
 const MARKS: [(u8, &str); 9] = [
@@ -26,7 +26,7 @@ pub(super) fn guess_styles(sample: &[&[u8]]) -> Option<Vec<Style>> {
     let with_digits: Vec<&[u8]> = sample
         .iter()
         .copied()
-        .filter(|text| text.len() <= MOST_BYTES && text.iter().any(u8::is_ascii_digit))
+        .filter(|text| text.len() <= MAX_BYTES && text.iter().any(u8::is_ascii_digit))
         .collect();
     if with_digits.is_empty() || with_digits.len() * 2 < sample.len() {
         return None;
@@ -97,10 +97,10 @@ struct Length {
 
 /// The least length that most of `lengths` agree with; of several, `usual` or the shortest.
 fn least_length(lengths: impl Iterator<Item = Length>, usual: usize) -> usize {
-    let (mut padded, mut natural) = ([0; MOST_BYTES + 1], [0; MOST_BYTES + 1]);
+    let (mut padded, mut natural) = ([0; MAX_BYTES + 1], [0; MAX_BYTES + 1]);
     lengths.for_each(|length| (if length.is_padded { &mut padded } else { &mut natural })[length.len] += 1);
     let (mut best, mut at_least) = ((0, false, usual), 0);
-    for len in (0..=MOST_BYTES).rev() {
+    for len in (0..=MAX_BYTES).rev() {
         at_least += natural[len];
         let votes = (at_least + padded[len], len == usual, len);
         if (votes.0, votes.1) >= (best.0, best.1) {

@@ -1,13 +1,13 @@
 //! Reading a field's items as dates and times.
 
 use apar_format::records::{
-    MONTHS, Notation, POWERS_OF_TEN, Pad, Pattern, Token, Unit, WEEKDAYS, days_from_civil, days_in_month,
+    MONTHS, Notation, POWERS_OF_TEN, Pad, Pattern, TimeToken, Unit, WEEKDAYS, days_from_civil, days_in_month,
 };
 use rayon::prelude::*;
 
+use super::interner::distinct_sample;
 use super::numeric::{MISFIT, Numbers};
 use super::pattern::guess_patterns;
-use super::words::distinct_sample;
 use crate::split::draft::Span;
 
 const ITEMS_PER_TASK: usize = 1 << 14;
@@ -78,9 +78,9 @@ pub(super) fn read_time(pattern: &Pattern, mut text: &[u8]) -> Option<Moment> {
     let (mut hour, mut seconds, mut nanoseconds) = (0, 0, 0);
     for &token in &pattern.tokens {
         match token {
-            Token::Byte(byte) => text = text.strip_prefix(&[byte])?,
-            Token::Year => year = Some(take_digits(&mut text, 4)?),
-            Token::Number(unit, pad) => {
+            TimeToken::Byte(byte) => text = text.strip_prefix(&[byte])?,
+            TimeToken::Year => year = Some(take_digits(&mut text, 4)?),
+            TimeToken::Number(unit, pad) => {
                 let value = take_number(&mut text, pad, if unit == Unit::AllHours { 5 } else { 2 })?;
                 match (unit, value) {
                     (Unit::YearOfCentury, _) => year = Some(value + if value < 69 { 2000 } else { 1900 }),
@@ -93,14 +93,14 @@ pub(super) fn read_time(pattern: &Pattern, mut text: &[u8]) -> Option<Moment> {
                     _ => return None,
                 }
             }
-            Token::MonthName { full } => month = Some(take_name(&mut text, &MONTHS, full)? + 1),
-            Token::Weekday { full } => weekday = Some(take_name(&mut text, &WEEKDAYS, full)?),
-            Token::AmOrPm => hour += 12 * take_name(&mut text, &["AM", "PM"], true)?,
-            Token::Fraction(count) => {
+            TimeToken::MonthName { full } => month = Some(take_name(&mut text, &MONTHS, full)? + 1),
+            TimeToken::Weekday { full } => weekday = Some(take_name(&mut text, &WEEKDAYS, full)?),
+            TimeToken::AmOrPm => hour += 12 * take_name(&mut text, &["AM", "PM"], true)?,
+            TimeToken::Fraction(count) => {
                 nanoseconds =
                     take_digits(&mut text, count.into())? * POWERS_OF_TEN[9 - usize::from(count)] as i64
             }
-            Token::TrimmedFraction => {
+            TimeToken::TrimmedFraction => {
                 if let Some(rest) = text.strip_prefix(b".") {
                     let count = digit_run(rest, 9);
                     rest[..count].last().filter(|&&last| last != b'0')?;

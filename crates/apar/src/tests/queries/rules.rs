@@ -8,13 +8,15 @@ use apar_format::query::{DataType, Field, TableReader};
 use super::storage::store_as;
 use super::{spelled, values};
 use crate::split::Shape;
+use crate::split::delimited::DelimitedFile;
 
 /// A file of commas, whatever a sniffer would make of it, as text and as a table.
 fn tables(titles: &str, header: &str, rows: &[u8]) -> [TableReader; 2] {
     let dialect = Dialect { delimiter: b',', quote: b'"', backslash: false };
     let header_range = titles.len() as u64..(titles.len() + header.len()) as u64;
     let layout = Delimited { encoding: Encoding::Bytes, dialect, header: header_range };
-    let shape = Shape::Delimited { layout, field_count: 0, names: Vec::new() };
+    let splitter = std::sync::Arc::new(DelimitedFile { layout, field_count: 0, names: Vec::new() });
+    let shape = Shape::Columns { name: "delimited", splitter };
     let text = [titles.as_bytes(), header.as_bytes(), rows].concat();
     [Codec::Zstd, Codec::Table].map(|codec| store_as(&shape, &text, &[codec]))
 }

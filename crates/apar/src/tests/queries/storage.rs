@@ -16,6 +16,7 @@ use crate::level::Level;
 use crate::plan::text::encode_text;
 use crate::plan::zstd;
 use crate::split::{self, Shape, Source};
+use crate::tests::sniff_whole;
 
 const PAGE_LEN: usize = 3000;
 
@@ -30,7 +31,7 @@ pub(super) const STORAGES: [&[Codec]; 5] = [
 
 /// Opens `text` as a file called `name`, cut evenly into segments of these codecs.
 pub(super) fn store(name: &str, text: &[u8], codecs: &[Codec]) -> TableReader {
-    let shape = split::sniff(name.as_bytes(), &text[..text.len().min(256 << 10)], text.len() as u64);
+    let shape = sniff_whole(name, text);
     store_as(&shape, text, codecs)
 }
 
@@ -74,14 +75,9 @@ pub(super) fn store_as(shape: &Shape, text: &[u8], codecs: &[Codec]) -> TableRea
 
 fn encode(shape: &Shape, bytes: &[u8], file_offset: u64, codec: Codec) -> (Codec, Encoded) {
     if codec == Codec::Table {
-        return match split::split(
-            bytes,
-            &[Source { shape, range: 0..bytes.len(), file_offset }],
-            Level::Default,
-        ) {
-            Some(table) => (codec, crate::plan::encode_table(table, bytes, Level::Fast).ok().unwrap()),
-            None => encode(shape, bytes, file_offset, Codec::Zstd),
-        };
+        let sources = [Source { shape, range: 0..bytes.len(), file_offset }];
+        let table = split::split(bytes, &sources, Level::Default.into()).expect("the file has columns");
+        return (codec, crate::plan::encode_table(table, bytes, Level::Fast.into()).unwrap());
     }
     let ends = page_ends(&shape.layout(), bytes, file_offset);
     let pages: Vec<_> = [0].iter().chain(&ends).zip(&ends).map(|(&start, &end)| &bytes[start..end]).collect();

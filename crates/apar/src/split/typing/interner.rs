@@ -36,7 +36,7 @@ struct Slot {
 }
 
 #[derive(Clone)]
-pub(super) struct Words {
+pub(super) struct Interner {
     /// Where each string first occurs.
     pub(super) spans: Vec<Span>,
     /// For each string, its [`head`].
@@ -62,7 +62,7 @@ fn mix(a: u64, b: u64) -> u64 {
     product as u64 ^ (product >> 64) as u64
 }
 
-impl Words {
+impl Interner {
     pub(super) fn new() -> Self {
         let hasher = RandomState::default();
         let (seeds, slots) =
@@ -148,7 +148,7 @@ impl Words {
 
 /// The distinct strings among about `count` of `spans`.
 pub(super) fn distinct_sample<'a>(bytes: &'a [u8], spans: &[Span], count: usize) -> Vec<&'a [u8]> {
-    let mut words = Words::new();
+    let mut words = Interner::new();
     for &span in spread(spans, count) {
         words.id(bytes, span);
     }

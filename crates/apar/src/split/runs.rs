@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use super::draft::Part;
 
 #[derive(Default)]
-pub(super) struct Words<'a> {
+pub(super) struct StringRuns<'a> {
     /// In order of first use.
     words: Vec<&'a [u8]>,
     ids: HashMap<&'a [u8], u32>,
@@ -15,7 +15,7 @@ pub(super) struct Words<'a> {
     len: usize,
 }
 
-impl<'a> Words<'a> {
+impl<'a> StringRuns<'a> {
     pub(super) fn len(&self) -> usize {
         self.len
     }

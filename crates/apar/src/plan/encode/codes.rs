@@ -6,11 +6,11 @@ use apar_format::bits::{BitWriter, Code, Word};
 use apar_format::kernels::{ClusterCode, RUN_CLASSES, Runs};
 
 use super::cells::count_symbols;
-use super::runs::{Cluster, NO_DOMINANT, RunFinder, Token, run_gain};
+use super::runs::{Cluster, NO_DOMINANT, RunFinder, RunToken, run_gain};
 use crate::plan::effort::Effort;
 use crate::plan::pages::Pages;
 
-pub(super) struct Words<'a> {
+pub(super) struct CodeWriter<'a> {
     symbols: &'a [u16],
     /// Each row's cluster. Empty if there is only one.
     of_rows: &'a [u16],
@@ -19,12 +19,12 @@ pub(super) struct Words<'a> {
     alphabet: usize,
     clusters: Vec<Cluster>,
     /// Each page's tokens, if any cluster has runs. Without runs, a row's word follows from its symbol.
-    tokens: Vec<Vec<Token>>,
+    tokens: Vec<Vec<RunToken>>,
     words: Vec<Word>,
     pub(super) codes: Vec<ClusterCode>,
 }
 
-impl<'a> Words<'a> {
+impl<'a> CodeWriter<'a> {
     pub(super) fn new(
         symbols: &'a [u16],
         cells: usize,
