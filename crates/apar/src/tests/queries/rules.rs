@@ -18,7 +18,9 @@ fn tables(titles: &str, header: &str, rows: &[u8]) -> [TableReader; 2] {
     let splitter = std::sync::Arc::new(DelimitedFile { layout, field_count: 0, names: Vec::new() });
     let shape = Shape::Columns { name: "delimited", splitter };
     let text = [titles.as_bytes(), header.as_bytes(), rows].concat();
-    [Codec::Zstd, Codec::Table].map(|codec| store_as(&shape, &text, &[codec]))
+    // Without rows there is no table to make.
+    let second = if rows.iter().all(u8::is_ascii_whitespace) { Codec::Stored } else { Codec::Table };
+    [Codec::Zstd, second].map(|codec| store_as(&shape, &text, &[codec]))
 }
 
 #[track_caller]
