@@ -26,11 +26,14 @@ pub enum Error {
     },
 
     /// The archive fails a checksum or breaks a rule of the format.
-    #[error("the archive is corrupt: {detail}")]
+    #[error("the archive is corrupt: {detail}{}", location(*offset))]
     #[non_exhaustive]
     Corrupt {
-        /// The check that failed.
+        /// The check that failed, and the value that failed it.
         detail: String,
+        /// Where in the archive the section at fault starts. `None` if no one section is to blame, as when a
+        /// file's content fails its checksum.
+        offset: Option<u64>,
     },
 
     /// The archive uses a part of the format that this version does not know.
@@ -99,6 +102,10 @@ pub enum Error {
     Cancelled,
 }
 
+fn location(offset: Option<u64>) -> String {
+    offset.map(|offset| format!(" (at byte {offset})")).unwrap_or_default()
+}
+
 fn suggestion(nearest: &[String]) -> String {
     if nearest.is_empty() { String::new() } else { format!("; nearest: '{}'", nearest.join("', '")) }
 }
@@ -153,7 +160,28 @@ impl Error {
     #[cold]
     #[doc(hidden)]
     pub fn corrupt(detail: impl Into<String>) -> Self {
-        Self::Corrupt { detail: detail.into() }
+        Self::Corrupt { detail: detail.into(), offset: None }
+    }
+
+    #[cold]
+    #[doc(hidden)]
+    pub fn checksum(what: &str, found: u32, stated: u32) -> Self {
+        Self::corrupt(format!("{what} fails its checksum: it gives {found:08x}, not the stated {stated:08x}"))
+    }
+
+    #[cold]
+    pub(crate) fn missing(what: &str, number: u64) -> Self {
+        Self::corrupt(format!("{what} {number} does not exist"))
+    }
+
+    /// Blames the section that starts at `start`, unless one is blamed already.
+    #[cold]
+    #[doc(hidden)]
+    pub fn in_section(mut self, start: u64) -> Self {
+        if let Self::Corrupt { offset, .. } = &mut self {
+            offset.get_or_insert(start);
+        }
+        self
     }
 
     #[cold]

@@ -116,6 +116,13 @@ def sections() -> Iterator[Recipe]:
         ],
         claims=["later.statistics"],
     )
+    identified = [Section("x", payload) for payload in (b"\x10org.example.notehello", b"\x10org.", b"")]
+    yield Recipe(
+        "optional-identifiers",
+        "Optional sections with a third party's identifier, one that is cut short, and none",
+        [*identified, *archive(HELLO_FILE)],
+        claims=["optional.identifier"],
+    )
     old, replaced, new = Index([a]), Index([b]), Index([replace(c, name=b"b"), d])
     yield Recipe(
         "appended",

@@ -33,6 +33,32 @@ def in_utf_16(name: bytes, encoding: int, codec: str) -> Entry:
     return with_rows(name, delimited(range(2, 12), b'\t"', encoding), header, rows)
 
 
+def padded(*numbers: int) -> bytes:
+    return b"".join(varint(number, least_bytes=10) for number in numbers)
+
+
+def unusual_layouts() -> Iterator[Recipe]:
+    yield Recipe(
+        "layouts-padded",
+        "Layouts whose varints all take ten bytes",
+        archive(
+            with_rows(b"lines", padded(1), [b"one\n"]),
+            with_rows(b"csv", padded(2, 0) + b',"\0' + padded(0, 4), b"a,b\n", [b"1,2\n"]),
+            with_rows(b"json", padded(3, 1), b"[", [b'{"a":1}'], b"]"),
+            with_rows(b"fixed", padded(4, 1, 3, 0, 6), b"id  n\n", [b" 1 10\n"]),
+        ),
+        claims=["layout.padded"],
+    )
+    escapes = [rb'{"a":"\"}"}', rb'{"a":"\\"}']
+    malformed = [b'{"a":1,', b'{"a":"x,"b":1}', b'{"a":[{},1}', b'{"a":"\\\n}', b'{"a":{"b":1}']
+    yield Recipe(
+        "json-malformed",
+        "JSON rows with escapes, a stray quote, and brackets and a string that are left open",
+        archive(with_rows(b"json", JSON_OBJECTS, b'["{",', escapes, b"}]", malformed)),
+        claims=["layout.json-escapes", "layout.json-malformed"],
+    )
+
+
 def recipes() -> Iterator[Recipe]:
     quoted = [b'1,"two\nlines"\n', b'2,"say ""hi"""\r\n', b'3,"stray\r']
     yield Recipe(
@@ -62,6 +88,7 @@ def recipes() -> Iterator[Recipe]:
         ),
         claims=["layout.malformed", "layout.spare-bytes", "later.layout"],
     )
+    yield from unusual_layouts()
     shared = Segment(Stored(), [b"a1\na2\nb1\n", b"b2\nb3\n"], [3, 2])
     csv = Table(
         [[Choice(0, 1, 2)], [Slot(1), Separator(b","), b'"', Slot(2), b'"', Separator(b"\n")], [b"n,s\n"]],

@@ -32,7 +32,8 @@ impl Code {
         if symbols.len() != lengths.len()
             || lengths.iter().map(share).sum::<Option<u64>>() != Some(1 << MAX_CODE_BITS)
         {
-            return Err(Error::corrupt("code lengths do not make a complete prefix code"));
+            let count = lengths.len();
+            return Err(Error::corrupt(format!("{count} code lengths do not make a complete prefix code")));
         }
         Ok(Self { symbols, lengths })
     }

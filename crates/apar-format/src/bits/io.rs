@@ -171,7 +171,7 @@ impl<'a> BitReader<'a> {
     #[inline]
     pub fn skip(&mut self, count: u32) -> Result<()> {
         if count as usize > self.remaining_bits() {
-            return Err(Error::corrupt("a bit string ends early"));
+            return Err(ends_early(self.bytes.len()));
         }
         self.position += count as usize;
         Ok(())
@@ -207,7 +207,7 @@ impl<'a> BitReader<'a> {
         match (1 << zeros) + self.bits(zeros)? as u32 - 1 {
             0 => Ok(0),
             length @ 1..=64 => Ok(1 << (length - 1) | self.wide_bits(length - 1)?),
-            _ => Err(Error::corrupt("a number has more than 64 bits")),
+            length => Err(Error::corrupt(format!("a number has {length} bits"))),
         }
     }
 
@@ -220,7 +220,7 @@ impl<'a> BitReader<'a> {
     pub fn index(&mut self, what: &str, len: usize) -> Result<usize> {
         match self.number()? {
             index if index < len as u64 => Ok(index as usize),
-            index => Err(Error::corrupt(format!("{what} {index} does not exist"))),
+            index => Err(Error::missing(what, index)),
         }
     }
 
@@ -232,7 +232,8 @@ impl<'a> BitReader<'a> {
     pub fn bytes(&mut self, len: usize) -> Result<&'a [u8]> {
         let start = self.position.div_ceil(8);
         let bytes = self.bytes[start..].get(..len);
-        let bytes = bytes.ok_or_else(|| Error::corrupt("a byte string ends early"))?;
+        let bytes =
+            bytes.ok_or_else(|| Error::corrupt(format!("a byte string of {len} bytes ends early")))?;
         self.position = (start + len) * 8;
         Ok(bytes)
     }
@@ -245,10 +246,15 @@ impl<'a> BitReader<'a> {
     /// Checks that no whole byte is left.
     pub fn finish(self) -> Result<()> {
         if self.remaining_bits() >= 8 {
-            return Err(Error::corrupt("a bit string has bytes left over"));
+            return Err(Error::corrupt(format!("a bit string has {} bits left over", self.remaining_bits())));
         }
         Ok(())
     }
+}
+
+#[cold]
+fn ends_early(len: usize) -> Error {
+    Error::corrupt(format!("a bit string of {len} bytes ends early"))
 }
 
 #[cfg(test)]

@@ -158,7 +158,7 @@ pub(crate) fn read_list(reader: &mut BitReader, len: usize) -> Result<Vec<u64>> 
             None => {
                 let end = values.len() + (1 << token) + reader.bits(token as u32)? as usize;
                 if end > len {
-                    return Err(Error::corrupt("a list repeats past its end"));
+                    return Err(Error::corrupt(format!("a list of {len} items repeats up to item {end}")));
                 }
                 values.resize(end, values.last().copied().unwrap_or(0));
             }

@@ -56,8 +56,9 @@ fn read_starts(reader: &mut BitReader, extents: impl ExactSizeIterator<Item = u6
         free = high.checked_add(1);
         Some(Cell { low, high })
     };
-    let cells: Option<Vec<Cell>> = extents.enumerate().map(place).collect();
-    cells.ok_or_else(|| Error::corrupt("cells overlap, are too wide or pass the largest value"))
+    let fault =
+        |index| Error::corrupt(format!("cell {index} overlaps, is too wide or passes the largest value"));
+    extents.enumerate().map(place).enumerate().map(|(index, cell)| cell.ok_or_else(|| fault(index))).collect()
 }
 
 pub(crate) fn write_cells(writer: &mut BitWriter, cells: &[Cell]) {

@@ -66,7 +66,12 @@ impl ClusterMap {
                 SAME_AS_BEFORE => {}
                 NEW_CLUSTER => (current, clusters) = (clusters, clusters + 1),
                 old if old - FIRST_OLD_CLUSTER < clusters => current = old - FIRST_OLD_CLUSTER,
-                _ => return Err(Error::corrupt("a context names a cluster that has not appeared yet")),
+                unseen => {
+                    let cluster = unseen - FIRST_OLD_CLUSTER;
+                    return Err(Error::corrupt(format!(
+                        "a context names cluster {cluster} before it appears"
+                    )));
+                }
             }
             cluster_of.push(current as u16);
         }

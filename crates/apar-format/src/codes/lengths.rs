@@ -45,7 +45,10 @@ pub(crate) fn read_codes(reader: &mut BitReader, count: usize, alphabet: usize) 
         for gap in std::iter::once(first).chain(gaps.by_ref().take(size as usize)) {
             next = next.saturating_add(gap).saturating_add(1);
             if next > alphabet as u64 {
-                return Err(Error::corrupt("a code has a symbol outside its alphabet"));
+                let symbol = next - 1;
+                return Err(Error::corrupt(format!(
+                    "a code has symbol {symbol}, in an alphabet of {alphabet}"
+                )));
             }
             symbols.push((next - 1) as u16);
         }

@@ -48,8 +48,8 @@ impl Lookup {
         let (key, origin) = (read_column(reader, own)?, reader.signed()?);
         let (slots, subtracts) = (reader.count("the number of keys", MAX_KEYS)?, reader.flag()?);
         let table = if reader.flag()? { read_signed_list(reader, slots)? } else { Vec::new() };
-        if table.iter().any(|&value| value < FIRST_ODD) {
-            return Err(Error::corrupt("a look-up table holds a guess"));
+        if let Some(guess) = table.iter().find(|&&value| value < FIRST_ODD) {
+            return Err(Error::corrupt(format!("a look-up table holds the guess {guess}")));
         }
         Ok(Self { key, origin, slots, table, subtracts })
     }

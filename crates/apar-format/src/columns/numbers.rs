@@ -68,8 +68,11 @@ impl NumberModel {
         let codes = read_cluster_codes(&mut reader, map.clusters(), cells.len())?;
         reader.finish()?;
         let last_guess = if lookup.is_some() { RECALL } else { FRESH };
-        if cells.iter().any(|cell| cell.low < FIRST_ODD && cell.high > last_guess) {
-            return Err(Error::corrupt("a cell holds a guess that its column cannot make"));
+        if let Some(cell) = cells.iter().find(|cell| cell.low < FIRST_ODD && cell.high > last_guess) {
+            return Err(Error::corrupt(format!(
+                "the cell at {} holds a guess that its column cannot make",
+                cell.low
+            )));
         }
         let holds = |guess| cells.iter().take(2).any(|cell| (cell.low..=cell.high).contains(&guess));
         let guesses = Guesses { repeat: holds(REPEAT), fresh: holds(FRESH), lookup };
@@ -120,8 +123,9 @@ fn read_cluster_codes(reader: &mut BitReader, clusters: usize, cells: usize) -> 
         }
         Some(_) => None,
     };
-    let clusters: Option<Vec<_>> = codes.into_iter().zip(dominants).map(cluster).collect();
-    clusters.ok_or_else(|| Error::corrupt("a code has a run or a cell that its cluster lacks"))
+    let fault = |index| Error::corrupt(format!("cluster {index} has a run or a cell that it cannot have"));
+    let clusters = codes.into_iter().zip(dominants).map(cluster).enumerate();
+    clusters.map(|(index, cluster)| cluster.ok_or_else(|| fault(index))).collect()
 }
 
 /// Reusable space for decoding.
@@ -189,14 +193,17 @@ impl NumberDecoder {
 }
 
 fn resolve_ranks(ranks: &[i64], values: &mut [i64]) -> Result<()> {
-    let (last, mut valid) = (ranks.len() as u64 - 1, true);
+    let (last, mut highest) = (ranks.len() as u64 - 1, 0);
     for value in values {
-        valid &= is_reserved(*value) | (*value as u64 <= last);
+        highest = highest.max(std::hint::select_unpredictable(is_reserved(*value), 0, *value as u64));
         *value = std::hint::select_unpredictable(
             is_reserved(*value),
             *value,
             ranks[(*value as u64).min(last) as usize],
         );
     }
-    if valid { Ok(()) } else { Err(Error::corrupt("a value has a rank that its column lacks")) }
+    if highest > last {
+        return Err(Error::corrupt(format!("a value has rank {}, and the last is {last}", highest as i64)));
+    }
+    Ok(())
 }

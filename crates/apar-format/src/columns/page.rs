@@ -39,8 +39,7 @@ impl DecodedPage {
             rows.fill(Some(0));
             for run in self.columns[*selector].numbers().chunk_by(|a, b| a == b) {
                 let arm = usize::try_from(run[0]).ok().and_then(|arm| rows.get_mut(arm)?.as_mut());
-                *arm.ok_or_else(|| Error::corrupt("a selector picks an arm that its choice lacks"))? +=
-                    run.len();
+                *arm.ok_or_else(|| Error::corrupt(format!("a choice has no arm {}", run[0])))? += run.len();
             }
         }
         let rows = self.rows[kind].unwrap_or(0);
@@ -145,8 +144,9 @@ impl TableModel {
                     raw_len,
                     out,
                 )?;
-                if out.len() - start != raw_len {
-                    return Err(Error::corrupt("a page's records are shorter than its stated length"));
+                let len = out.len() - start;
+                if len != raw_len {
+                    return Err(Error::corrupt(format!("a page's records have {len} bytes, not {raw_len}")));
                 }
             }
         }

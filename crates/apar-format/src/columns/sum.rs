@@ -28,8 +28,11 @@ pub(super) fn write_column(writer: &mut BitWriter, own: usize, column: usize) {
 
 /// The segment checks that the column exists.
 pub(super) fn read_column(reader: &mut BitReader, own: usize) -> Result<usize> {
-    let column = isize::try_from(reader.signed()?).ok().and_then(|distance| own.checked_add_signed(distance));
-    column.ok_or_else(|| Error::corrupt("a column depends on one that does not exist"))
+    let distance = reader.signed()?;
+    let column = isize::try_from(distance).ok().and_then(|distance| own.checked_add_signed(distance));
+    column.ok_or_else(|| {
+        Error::corrupt(format!("column {own} depends on one {distance} away, before the first"))
+    })
 }
 
 /// What a value counts as in arithmetic.

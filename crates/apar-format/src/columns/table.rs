@@ -128,8 +128,9 @@ impl TableModel {
                 .get(parent)
                 .is_some_and(|other| other.kind == columns[id].kind && other.spelling != Spelling::Text)
         };
-        if !parents.iter().all(is_peer) {
-            return Err(Error::corrupt("a column depends on one that is not an integer column of its kind"));
+        if let Some(parent) = parents.iter().find(|parent| !is_peer(parent)) {
+            let detail = format!("column {id} depends on {parent}, which is no integer column of its kind");
+            return Err(Error::corrupt(detail));
         }
         self.add_weight(model.weight())?;
         Ok(Decoder::Numbers { decoder: Box::new(NumberDecoder::new(model, id)), parents })
@@ -159,7 +160,7 @@ impl TableModel {
                     order.push(column);
                 }
                 Visit::Done => {}
-                Visit::Open => return Err(Error::corrupt("columns depend on each other in a cycle")),
+                Visit::Open => return Err(Error::corrupt(format!("column {column} depends on itself"))),
                 Visit::Ahead => {
                     visits[column] = Visit::Open;
                     stack.push((column, true));

@@ -6,6 +6,9 @@ use crate::error::{Error, Result, within_limit};
 use crate::limits::MAX_PACKED_LEN;
 use crate::zstd;
 
+/// An error quotes so many bytes of a malformed field: the longest varint.
+const QUOTED_LEN: usize = 10;
+
 /// Makes a zstd frame. This crate has no compressor of its own.
 pub type Compress = fn(&[u8]) -> Vec<u8>;
 
@@ -46,8 +49,10 @@ pub(super) struct FieldReader<'a>(pub(super) &'a [u8]);
 
 impl<'a> FieldReader<'a> {
     pub(super) fn take<T: Deserialize<'a>>(&mut self) -> Result<T> {
-        let (field, rest) = postcard::take_from_bytes(self.0)
-            .map_err(|_| Error::corrupt("a field is malformed or cut short"))?;
+        let (field, rest) = postcard::take_from_bytes(self.0).map_err(|_| {
+            let start = &self.0[..self.0.len().min(QUOTED_LEN)];
+            Error::corrupt(format!("a field is malformed or cut short: it starts {start:02x?}"))
+        })?;
         self.0 = rest;
         Ok(field)
     }
@@ -58,10 +63,15 @@ impl<'a> FieldReader<'a> {
 
     pub(super) fn bytes(&mut self, what: &'static str, limit: usize) -> Result<&'a [u8]> {
         let len = self.count(what, limit)?;
-        self.0.split_off(..len).ok_or_else(|| Error::corrupt("a byte string is cut short"))
+        self.0
+            .split_off(..len)
+            .ok_or_else(|| Error::corrupt(format!("a byte string of {len} bytes is cut short")))
     }
 
     pub(super) fn finish(self) -> Result<()> {
-        if self.0.is_empty() { Ok(()) } else { Err(Error::corrupt("bytes follow a section's last field")) }
+        match self.0.len() {
+            0 => Ok(()),
+            spare => Err(Error::corrupt(format!("{spare} bytes follow a section's last field"))),
+        }
     }
 }

@@ -42,6 +42,8 @@ pub struct Page {
 
 #[derive(Debug)]
 pub struct Head {
+    /// Where its section lies in the archive.
+    pub offset: u64,
     pub codec: Codec,
     pub pages: Vec<Page>,
     pub model: Vec<u8>,
@@ -78,7 +80,10 @@ impl Head {
             let rows: u64 = fields.take()?;
             let is_stored_wrongly = codec == Codec::Stored && place.payload_len as usize != raw_len;
             if raw_len == 0 || rows > raw_len as u64 || is_stored_wrongly {
-                return Err(Error::corrupt("a page's lengths contradict each other"));
+                let payload_len = place.payload_len;
+                let detail =
+                    format!("a page of {payload_len} bytes cannot decode to {raw_len} bytes in {rows} rows");
+                return Err(Error::corrupt(detail));
             }
             let end = (last.bytes.end + raw_len) as u64;
             let bytes = last.bytes.end..within_limit("a segment's decoded length", end, MAX_SEGMENT_LEN)?;
@@ -89,8 +94,12 @@ impl Head {
             return Err(Error::corrupt("a segment has no pages"));
         }
         match codec {
-            Codec::Stored | Codec::Zstd => fields.finish().map(|()| Self { codec, pages, model: Vec::new() }),
-            Codec::Text | Codec::Table => Ok(Self { codec, pages, model: fields.0.to_vec() }),
+            Codec::Stored | Codec::Zstd => {
+                fields.finish().map(|()| Self { offset: place.offset, codec, pages, model: Vec::new() })
+            }
+            Codec::Text | Codec::Table => {
+                Ok(Self { offset: place.offset, codec, pages, model: fields.0.to_vec() })
+            }
         }
     }
 
@@ -99,7 +108,8 @@ impl Head {
         let holding = |byte: usize| self.pages.partition_point(|page| page.bytes.end <= byte);
         let last = holding(bytes.end.saturating_sub(1).max(bytes.start));
         if last == self.pages.len() {
-            return Err(Error::corrupt("an entry reaches past the end of its segment"));
+            let detail = format!("an entry reaches to byte {}, past the end of its segment", bytes.end);
+            return Err(Error::corrupt(detail).in_section(self.offset));
         }
         Ok(holding(bytes.start)..last + 1)
     }

@@ -5,6 +5,7 @@ use super::entry::{Attributes, Body, Content, Entry, Extent, Timestamp};
 use super::fields::{Compress, FieldReader, FieldWriter, unpack};
 use super::section::Place;
 use crate::error::{Error, Result, within_limit};
+use crate::layout;
 use crate::limits::{MAX_ENTRIES, MAX_EXTENTS, MAX_LAYOUT_LEN, MAX_NAME_LEN, MAX_NAMES_LEN, MAX_SEGMENT_LEN};
 use crate::name::{self};
 
@@ -59,7 +60,9 @@ pub fn read(payload: &[u8], next_section: Option<u64>) -> Result<Vec<Entry>> {
             DIRECTORY => Body::Directory,
             SYMLINK => Body::Symlink(Box::default()),
             BEGUN if next_section.is_some() => Body::Begun,
-            BEGUN => return Err(Error::corrupt("the index holds an unfinished entry")),
+            BEGUN => {
+                return Err(Error::corrupt(format!("the index holds '{}' unfinished", name::escape(&name))));
+            }
             other => return Err(Error::unsupported(format!("an entry of kind {other}"))),
         };
         entries.push(Entry { name: name.into(), attributes: Attributes::default(), link_group: 0, body });
@@ -69,7 +72,10 @@ pub fn read(payload: &[u8], next_section: Option<u64>) -> Result<Vec<Entry>> {
         if let Body::Symlink(target) = &mut entry.body {
             *target = fields.bytes("the length of a link's target", MAX_NAME_LEN)?.into();
             if target.is_empty() || target.contains(&0) {
-                return Err(Error::corrupt("a link's target is empty or holds a zero byte"));
+                let target = name::escape(target);
+                return Err(Error::corrupt(format!(
+                    "the link target '{target}' is empty or holds a zero byte"
+                )));
             }
         }
     }
@@ -108,9 +114,13 @@ pub(super) fn read_names(fields: &mut FieldReader, count: usize) -> Result<Vec<V
     for shared in shared {
         let last = names.last().map_or(&[][..], Vec::as_slice);
         let start = usize::try_from(shared).ok().and_then(|shared| last.get(..shared));
-        let (Some(start), Some(end)) = (start, memchr::memchr(0, fields.0)) else {
-            return Err(Error::corrupt("a name is malformed"));
+        let Some(start) = start else {
+            return Err(Error::corrupt(format!(
+                "a name shares {shared} bytes with one that has {}",
+                last.len()
+            )));
         };
+        let end = memchr::memchr(0, fields.0).ok_or_else(|| Error::corrupt("a name has no end"))?;
         total_len += within_limit("a name's length", (start.len() + end) as u64, MAX_NAME_LEN)?;
         within_limit("the length of a section's names", total_len as u64, MAX_NAMES_LEN)?;
         let name = [start, &fields.0[..end]].concat();
@@ -128,7 +138,7 @@ fn read_attributes(fields: &mut FieldReader, entries: &mut [Entry]) -> Result<()
     for entry in &mut *entries {
         entry.attributes.mode = match fields.take::<u64>()? {
             mode @ ..=0o7777 => mode as u32,
-            _ => return Err(Error::corrupt("a mode has more than twelve bits")),
+            mode => return Err(Error::corrupt(format!("the mode {mode:#o} has more than twelve bits"))),
         };
     }
     let mut sums = || -> Result<Vec<i64>> {
@@ -141,7 +151,7 @@ fn read_attributes(fields: &mut FieldReader, entries: &mut [Entry]) -> Result<()
         let time =
             u32::try_from(nanoseconds).ok().and_then(|nanoseconds| Timestamp::new(seconds, nanoseconds));
         entry.attributes.modified =
-            time.ok_or_else(|| Error::corrupt("a time's nanoseconds are out of range"))?;
+            time.ok_or_else(|| Error::corrupt(format!("a time has {nanoseconds} nanoseconds")))?;
     }
     Ok(())
 }
@@ -150,7 +160,7 @@ fn read_contents(fields: &mut FieldReader, contents: &mut [&mut Content], next: 
     for content in &mut *contents {
         // A layout from a later version only means that this one cannot find the file's rows.
         content.layout =
-            postcard::from_bytes(fields.bytes("a layout's length", MAX_LAYOUT_LEN)?).unwrap_or_default();
+            layout::stored::read(fields.bytes("a layout's length", MAX_LAYOUT_LEN)?).unwrap_or_default();
     }
     const WHAT: &str = "a list's number of extents";
     let counts = contents.iter().map(|_| fields.count(WHAT, MAX_EXTENTS)).collect::<Result<Vec<_>>>()?;
@@ -196,11 +206,11 @@ fn write_extents(fields: &mut FieldWriter, extents: &[&Extent]) -> Result<()> {
 }
 
 fn read_extents(fields: &mut FieldReader, count: usize, next_section: Option<u64>) -> Result<Vec<Extent>> {
-    let invalid = || Error::corrupt("an extent lies outside its segment");
+    let no_head = || Error::corrupt("the index has a segment at offset 0");
     let (mut segments, mut offset) = (vec![None], 0u64);
     for _ in 0..fields.count("a list's number of segments", MAX_EXTENTS)? {
         offset = offset.saturating_add(fields.take()?);
-        let start = if offset == NEXT_SECTION { next_section.ok_or_else(invalid)? } else { offset };
+        let start = if offset == NEXT_SECTION { next_section.ok_or_else(no_head)? } else { offset };
         segments.push(Some(Place::new(start, fields.take()?)?));
     }
     let start = |_| -> Result<(usize, (i64, i64))> {
@@ -211,11 +221,15 @@ fn read_extents(fields: &mut FieldReader, count: usize, next_section: Option<u64
     let lens = (0..count).map(|_| fields.take::<u64>()).collect::<Result<Vec<_>>>()?;
     let mut ends: Ends = vec![(0, 0); segments.len()];
     let extent = |((number, (byte_step, row_step)), len): ((usize, (i64, i64)), u64)| {
-        let (segment, rows) = (*segments.get(number).ok_or_else(invalid)?, fields.take::<u64>()?);
+        let segment = *segments.get(number).ok_or_else(|| Error::missing("segment", number as u64))?;
+        let rows = fields.take::<u64>()?;
         let (offset, row) =
             (ends[number].0.saturating_add(byte_step), ends[number].1.saturating_add(row_step));
         if len == 0 || rows > len || !(0..=offset).contains(&row) || (number == 0 && rows > 0) {
-            return Err(invalid());
+            let detail = format!(
+                "an extent cannot have {len} bytes from byte {offset} and {rows} rows from row {row}"
+            );
+            return Err(Error::corrupt(detail));
         }
         if number > 0 {
             let end = within_limit("an extent's end", len.saturating_add(offset as u64), MAX_SEGMENT_LEN)?;

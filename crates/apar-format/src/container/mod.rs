@@ -25,13 +25,14 @@ pub fn header() -> Vec<u8> {
 /// `start` is the archive's first [`HEADER_LEN`] bytes, or all of it if it is shorter.
 pub(crate) fn check_header(start: &[u8]) -> Result<()> {
     if !start.iter().zip(MAGIC).all(|(&byte, expected)| byte == expected) {
-        return Err(Error::corrupt("it does not start like an apar archive"));
+        return Err(Error::corrupt("it does not start like an apar archive").in_section(0));
     }
     let [_, _, version, crc] = *start.as_chunks::<4>().0 else {
         return Err(Error::truncated("it ends inside its header"));
     };
-    if crc32fast::hash(&start[..12]) != u32::from_le_bytes(crc) {
-        return Err(Error::corrupt("its header fails its checksum"));
+    let (found, stated) = (crc32fast::hash(&start[..12]), u32::from_le_bytes(crc));
+    if found != stated {
+        return Err(Error::checksum("its header", found, stated).in_section(0));
     }
     match u32::from_le_bytes(version) {
         VERSION => Ok(()),

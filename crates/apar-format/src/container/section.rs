@@ -36,7 +36,8 @@ impl Place {
     /// Checks what an archive says, so that [`Place::end`] cannot overflow.
     pub fn new(offset: u64, payload_len: u64) -> Result<Self> {
         let payload_len = within_limit("a section's length", payload_len, MAX_PAYLOAD)? as u32;
-        i64::try_from(offset).map_err(|_| Error::corrupt("an offset is beyond any archive"))?;
+        i64::try_from(offset)
+            .map_err(|_| Error::corrupt(format!("the offset {offset} is beyond any archive")))?;
         Ok(Self { offset, payload_len })
     }
 
@@ -64,15 +65,24 @@ pub(crate) fn implied_offset(section: &[u8]) -> Option<u32> {
 
 /// The payload of `section`, which was read from `offset` and must be whole, sound and of this type.
 pub fn payload(section: &[u8], kind: u8, offset: u64) -> Result<&[u8]> {
-    if section.len() < OVERHEAD || implied_offset(section) != Some(offset as u32) {
-        return Err(Error::corrupt(format!("the section at byte {offset} fails its checksum")));
+    let Some((checked, &stated)) = section.split_last_chunk().filter(|_| section.len() >= OVERHEAD) else {
+        return Err(Error::corrupt(format!("a section has only {} bytes", section.len())).in_section(offset));
+    };
+    let (found, stated) = (crc32fast::hash(checked).wrapping_add(offset as u32), u32::from_le_bytes(stated));
+    if found != stated {
+        return Err(Error::checksum("a section", found, stated).in_section(offset));
     }
     let payload = &section[PREFIX_LEN..section.len() - 4];
     match peek(section) {
         Some(found) if found == (kind, payload.len() as u32) => Ok(payload),
-        found => {
-            found.map(|(found, _)| check_known(found)).transpose()?;
-            Err(Error::corrupt(format!("the section at byte {offset} has the wrong type or length")))
+        Some((found, stated_len)) => {
+            check_known(found)?;
+            let (found, kind, len) = (char::from(found), char::from(kind), payload.len());
+            let detail = format!("a section has type {found} and {stated_len} bytes, not {kind} and {len}");
+            Err(Error::corrupt(detail).in_section(offset))
+        }
+        None => {
+            Err(Error::corrupt(format!("a section's marker is {:02x?}", &section[..3])).in_section(offset))
         }
     }
 }

@@ -97,10 +97,14 @@ impl Lanes {
 
     /// Checks that each lane stopped in the last byte of its stream.
     pub(crate) fn finish(&self) -> Result<()> {
-        if self.lanes.iter().all(|lane| lane.position.div_ceil(8) == lane.end) {
-            Ok(())
-        } else {
-            Err(Error::corrupt("a column's stream does not end with its last value"))
+        for lane in &self.lanes {
+            let excess = lane.position.div_ceil(8) as i64 - lane.end as i64;
+            if excess != 0 {
+                return Err(Error::corrupt(format!(
+                    "a column's values end {excess:+} bytes from its stream's end"
+                )));
+            }
         }
+        Ok(())
     }
 }

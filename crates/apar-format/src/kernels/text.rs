@@ -183,12 +183,17 @@ impl TextDecoder {
             let entry = self.tables.look_up(table, peek(lane.stream, bit));
             let Symbol { next, start, len } = self.symbols[usize::from(entry.symbol())];
             let target = lane.out[byte..].get_mut(..len as usize);
-            let target = target.ok_or_else(|| Error::corrupt("a string runs past the end of its text"))?;
+            let fault =
+                move || Error::corrupt(format!("a string of {len} bytes runs past the end of its text"));
+            let target = target.ok_or_else(fault)?;
             target.copy_from_slice(&self.pool[start as usize..][..len as usize]);
             (bit, byte, table) = (bit + entry.consumed() as usize, byte + len as usize, next);
         }
-        if bit.div_ceil(8) != lane.stream.len() {
-            return Err(Error::corrupt("a text's stream is longer or shorter than its symbols"));
+        let (used, len) = (bit.div_ceil(8), lane.stream.len());
+        if used != len {
+            return Err(Error::corrupt(format!(
+                "a text's symbols take {used} bytes, and its stream has {len}"
+            )));
         }
         Ok(())
     }

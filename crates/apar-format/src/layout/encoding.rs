@@ -45,7 +45,8 @@ impl Encoding {
     /// The inverse of [`Self::to_utf8`]; it appends.
     #[inline]
     pub fn widen(self, utf8: &[u8], out: &mut Vec<u8>) -> Result<()> {
-        let text = || str::from_utf8(utf8).map_err(|_| Error::corrupt("a record to be widened is not UTF-8"));
+        let fault = |error| Error::corrupt(format!("a record to be widened is not UTF-8: {error}"));
+        let text = || str::from_utf8(utf8).map_err(fault);
         match self {
             Self::Bytes => out.extend_from_slice(utf8),
             Self::Utf16Le if utf8.is_ascii() => out.extend(utf8.iter().flat_map(|&byte| [byte, 0])),

@@ -5,6 +5,7 @@ mod encoding;
 pub mod fixed;
 pub mod json;
 mod scan;
+pub(crate) mod stored;
 #[cfg(test)]
 mod tests;
 

@@ -147,9 +147,11 @@ impl<T: Send> Chunks<T> {
         let Self { table, task, spare, .. } = self;
         let run = |chunk: Result<Chunk>| {
             let mut work = lock(spare).pop().unwrap_or_default();
-            let result = task(table, &chunk?, &mut work);
+            let chunk = chunk?;
+            let result = task(table, &chunk, &mut work);
             lock(spare).push(work);
             result
+                .map_err(|error| chunk.segment.blame(table.0.archive.sections(), chunk.pages.clone(), error))
         };
         #[cfg(feature = "threads")]
         if chunks.len() > 1 {

@@ -69,10 +69,14 @@ impl TableReader {
             Layout::FixedWidth(layout) => layout.header.clone(),
             _ => 0..0,
         };
-        if header.start > header.end || header.end > self.0.content.size {
-            return Err(Error::corrupt("a table's header lies outside its file"));
+        if header.end > self.0.content.size {
+            return Err(Error::corrupt(format!(
+                "a table's header ends at byte {}, outside its file",
+                header.end
+            )));
         }
-        Ok(header.start as usize..within_limit("the end of a table's header", header.end, MAX_PREAMBLE_LEN)?)
+        let end = within_limit("the end of a table's header", header.end, MAX_PREAMBLE_LEN)?;
+        Ok(header.start.min(header.end) as usize..end)
     }
 
     /// The file's first `len` bytes, and the kinds that spell them if those are known.

@@ -106,7 +106,8 @@ impl Projection {
         let Some(kind) = DataKind::find(&template) else { return Ok(None) };
         let Some(picked) = kind.picked(&template, picker) else { return Ok(None) };
         let needed = picked.iter().flat_map(|pieces| template.columns_of(kind.id, pieces.clone()));
-        let order = model.decoding_order(kind.choice.iter().map(|choice| choice.0).chain(needed))?;
+        let order = model.decoding_order(kind.choice.iter().map(|choice| choice.0).chain(needed));
+        let order = order.map_err(|error| error.in_section(segment.head.offset))?;
         let column = |pieces| Projected { pieces, renderer: OnceLock::new(), direct: OnceLock::new() };
         let mut slots = picker.slots.clone();
         slots.sort_unstable();

@@ -37,8 +37,11 @@ impl Index {
         }
         let root_offset =
             section::payload(footer, section::FOOTER, offset)?.first_chunk().ok_or_else(no_footer)?;
-        let (root_offset, no_root) =
-            (u64::from_le_bytes(*root_offset), || Error::corrupt("its root is missing"));
+        let root_offset = u64::from_le_bytes(*root_offset);
+        let no_root = || {
+            Error::corrupt(format!("its footer leads to byte {root_offset}, where no root is"))
+                .in_section(offset)
+        };
         if root_offset >= offset {
             return Err(no_root());
         }
@@ -48,7 +51,8 @@ impl Index {
         if place.end() > offset {
             return Err(no_root());
         }
-        let root = Root::read(sections.section(section::ROOT, place, buffer)?)?;
+        let root = Root::read(sections.section(section::ROOT, place, buffer)?);
+        let root = root.map_err(|error| error.in_section(root_offset))?;
         Ok(Self { root, cache: Cache::new(CACHE_BYTES), recovered: None })
     }
 
@@ -68,12 +72,14 @@ impl Index {
             return Ok(page);
         }
         let (own, next) = (&self.root.pages[number], self.root.pages.get(number + 1));
-        let entries = list::read(sections.section(section::INDEX, own.place, &mut Vec::new())?, None)?;
+        let entries = list::read(sections.section(section::INDEX, own.place, &mut Vec::new())?, None);
+        let entries = entries.map_err(|error| error.in_section(own.place.offset))?;
         let ends_in_time = |last: &Entry| next.is_none_or(|next| last.name() < next.first_name.as_slice());
         if entries.first().map(Entry::name) != Some(&own.first_name)
             || !entries.last().is_some_and(ends_in_time)
         {
-            return Err(Error::corrupt("a page of the index holds other names than its root says"));
+            let detail = format!("page {number} of the index holds other names than its root says");
+            return Err(Error::corrupt(detail).in_section(own.place.offset));
         }
         let weight = entries.iter().map(Entry::weight).sum();
         Ok(self.cache.insert(number, entries, weight))

@@ -53,6 +53,7 @@ fn gather(sections: &Sections, lists: &[(u8, Place)], damage: &mut Vec<String>) 
         let next_section = (kind == section::LIST).then_some(place.end());
         let listed =
             sections.section(kind, place, &mut buffer).and_then(|payload| list::read(payload, next_section));
+        let listed = listed.map_err(|error| error.in_section(place.offset));
         for entry in listed.map_err(|error| damage.push(error.to_string())).into_iter().flatten() {
             if entry.body != Body::Begun || !entries.contains_key(&entry.name) {
                 entries.insert(entry.name.clone(), entry);

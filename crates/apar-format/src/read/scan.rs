@@ -56,10 +56,11 @@ impl<'a> Scan<'a> {
             return Ok(Some(Found::Section { kind: found.kind, place, payload }));
         }
         self.position = self.resume(start)?;
-        Ok(Some(Found::Damage(Error::corrupt(match self.position {
+        let detail = match self.position {
             end if end == start => format!("bytes are missing before byte {start}"),
             end => format!("bytes {start}..{end} hold no sound section"),
-        }))))
+        };
+        Ok(Some(Found::Damage(Error::corrupt(detail).in_section(start))))
     }
 
     /// Reads what claims to be a section into the buffer. Bytes that cannot be read are damage like any other.

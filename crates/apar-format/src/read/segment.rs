@@ -7,7 +7,7 @@ use super::sections::Sections;
 use crate::columns::{Scratch, TableModel};
 use crate::container::head::{Codec, Head, Page};
 use crate::container::section::{self, Place};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::kernels::LANES;
 use crate::lock::lock;
 use crate::revision::Revision;
@@ -43,7 +43,8 @@ pub struct Decoding {
 
 impl Segment {
     pub fn read(sections: &Sections, place: Place) -> Result<Self> {
-        let head = Head::read(sections.section(section::HEAD, place, &mut Vec::new())?, place)?;
+        let head = Head::read(sections.section(section::HEAD, place, &mut Vec::new())?, place);
+        let head = head.map_err(|error| error.in_section(place.offset))?;
         Ok(Self { head, model: OnceLock::new(), reading: Mutex::new(()) })
     }
 
@@ -52,13 +53,17 @@ impl Segment {
         if let Some(model) = self.model.get() {
             return Ok(model);
         }
-        let model = match self.head.codec {
+        let model = self.read_model().map_err(|error| error.in_section(self.head.offset))?;
+        Ok(self.model.get_or_init(|| model))
+    }
+
+    fn read_model(&self) -> Result<Model> {
+        Ok(match self.head.codec {
             Codec::Stored => Model::Stored,
             Codec::Zstd => Model::Zstd,
             Codec::Text => Model::Text(Box::new(TextModel::read(&self.head.model)?)),
             Codec::Table => Model::Table(Box::new(TableModel::read(self.head.model.clone())?)),
-        };
-        Ok(self.model.get_or_init(|| model))
+        })
     }
 
     /// The model of a table segment.
@@ -115,6 +120,37 @@ impl Segment {
 
     /// Replaces `decoding.bytes` with the bytes of some pages.
     pub fn decode(&self, sections: &Sections, pages: Range<usize>, decoding: &mut Decoding) -> Result<()> {
+        self.decode_together(sections, pages.clone(), decoding)
+            .map_err(|error| self.blame(sections, pages, error))
+    }
+
+    /// Finds the section behind an `error` from reading some `pages`. They decode in lockstep, and columns' models
+    /// are read on first use, so each is tried again alone.
+    #[cold]
+    pub(crate) fn blame(&self, sections: &Sections, pages: Range<usize>, error: Error) -> Error {
+        if !matches!(error, Error::Corrupt { offset: None, .. }) {
+            return error;
+        }
+        if let Ok(Some(table)) = self.table()
+            && let Err(error @ Error::Corrupt { .. }) = table.every_column()
+        {
+            return error.in_section(self.head.offset);
+        }
+        for page in pages {
+            let decoded = self.decode_together(sections, page..page + 1, &mut Decoding::default());
+            if let Err(error @ Error::Corrupt { .. }) = decoded {
+                return error.in_section(self.head.pages[page].place.offset);
+            }
+        }
+        error.in_section(self.head.offset)
+    }
+
+    fn decode_together(
+        &self,
+        sections: &Sections,
+        pages: Range<usize>,
+        decoding: &mut Decoding,
+    ) -> Result<()> {
         let Decoding { payloads, scratch, bytes } = decoding;
         let pages = self.payloads(sections, pages, payloads)?;
         bytes.clear();

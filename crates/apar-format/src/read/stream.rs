@@ -117,7 +117,7 @@ impl EntryReader {
         if self.checked.0 == self.window_offset {
             let checked = (self.window_end(), crc::extend(self.checked.1, &self.page[self.window.clone()]));
             if checked.0 == content.size && checked.1 != content.crc {
-                return Err(Error::corrupt("a file's content fails its checksum"));
+                return Err(Error::checksum("the file's content", checked.1, content.crc));
             }
             self.checked = checked;
         }

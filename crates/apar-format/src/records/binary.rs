@@ -49,7 +49,8 @@ impl Binary {
     /// The value's bytes are the first [`Self::width`] of these.
     #[inline]
     pub fn spell(&self, value: i64) -> Result<[u8; 8]> {
-        let bits = self.bits(value).ok_or_else(|| Error::corrupt("a binary decimal has too many digits"))?;
+        let too_long = move || Error::corrupt(format!("the binary decimal {value} has too many digits"));
+        let bits = self.bits(value).ok_or_else(too_long)?;
         Ok(if self.big_endian { (bits << (64 - 8 * self.width)).to_be_bytes() } else { bits.to_le_bytes() })
     }
 

@@ -256,8 +256,11 @@ impl Reader<'_> {
             1 => return self.charge(4).map(|()| Vec::new()),
             index => index - 2,
         };
-        let string =
-            self.strings.get(index).ok_or_else(|| Error::corrupt("the shared strings run out"))?.to_vec();
+        let string = self
+            .strings
+            .get(index)
+            .ok_or_else(|| Error::corrupt(format!("shared string {index} does not exist")))?
+            .to_vec();
         self.charge(string.len() + 4)?;
         Ok(string)
     }
@@ -270,10 +273,9 @@ impl Reader<'_> {
 
     /// One of `len` things, as a difference from `base`.
     fn near(&mut self, base: usize, len: usize) -> Result<usize> {
-        let index = isize::try_from(self.bits.signed()?).ok().and_then(|step| base.checked_add_signed(step));
-        index
-            .filter(|&index| index < len)
-            .ok_or_else(|| Error::corrupt("a template names a missing kind or column"))
+        let index = base as i128 + i128::from(self.bits.signed()?);
+        let existing = usize::try_from(index).ok().filter(|&index| index < len);
+        existing.ok_or_else(|| Error::corrupt(format!("a template names kind or column {index} of {len}")))
     }
 
     fn power_of_ten(&mut self) -> Result<i32> {
@@ -332,8 +334,9 @@ impl Reader<'_> {
     }
 
     fn numeric(&mut self, is_time: bool, id: ColumnId, column_count: usize) -> Result<Numeric> {
-        let step = i64::try_from(self.bits.number()?).ok().and_then(|step| step.checked_add(1));
-        let step = step.ok_or_else(|| Error::corrupt("a step is too large"))?;
+        let stored = self.bits.number()?;
+        let step = i64::try_from(stored).ok().and_then(|step| step.checked_add(1));
+        let step = step.ok_or_else(|| Error::corrupt(format!("a step of {stored} + 1 is too large")))?;
         let scale = self.power_of_ten()?;
         let range = match self.bits.count("the size of a range", MAX_RANGE_LEN)? {
             0 => None,

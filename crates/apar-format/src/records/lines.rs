@@ -82,7 +82,7 @@ impl TileLines<'_> {
 
     #[inline(always)]
     pub(super) fn string(&mut self, at: &mut usize, strings: &Strings, index: usize) -> Result<()> {
-        let end = *strings.ends.get(index).ok_or_else(|| Error::corrupt("a value names a missing word"))?;
+        let end = *strings.ends.get(index).ok_or_else(|| Error::missing("word", index as u64))?;
         let start = index.checked_sub(1).map_or(0, |before| strings.ends[before]);
         self.copy(at, &strings.bytes[start as usize..], (end - start) as usize);
         Ok(())

@@ -78,7 +78,8 @@ impl TextColumn {
             match (head.coding, &self.decoder) {
                 (Coding::Stored, _) if payload.len() == text.len() => text.copy_from_slice(payload),
                 (Coding::Stored, _) => {
-                    return Err(Error::corrupt("a stored text is not of its stated length"));
+                    let (found, stated) = (payload.len(), text.len());
+                    return Err(Error::corrupt(format!("a stored text has {found} bytes, not {stated}")));
                 }
                 (Coding::Zstd, _) => {
                     let mut unpacked = Vec::new();

@@ -40,8 +40,8 @@ impl Header {
         if depth < MAX_MODEL_DEPTH {
             strings = read_list_at(&mut reader, room, room * MAX_LEARNED_LEN, depth + 1)?;
         }
-        if !strings.iter().all(|string| (2..=MAX_LEARNED_LEN).contains(&string.len())) {
-            return Err(Error::corrupt("a text model has a string of under 2 or over 255 bytes"));
+        if let Some(string) = strings.iter().find(|string| !(2..=MAX_LEARNED_LEN).contains(&string.len())) {
+            return Err(Error::corrupt(format!("a text model has a string of {} bytes", string.len())));
         }
         let first_escape = BYTE_SYMBOLS + strings.len();
         let symbols = first_escape + reader.count("the number of escapes", MAX_SYMBOLS - first_escape)?;
@@ -54,8 +54,8 @@ impl Header {
                 .last()
                 .is_some_and(|&last| usize::from(last) >= first_escape)
         };
-        if map.cluster_of()[first_escape..].iter().any(has_escape) {
-            return Err(Error::corrupt("an escape can follow an escape"));
+        if let Some(cluster) = map.cluster_of()[first_escape..].iter().copied().find(has_escape) {
+            return Err(Error::corrupt(format!("an escape leads to cluster {cluster}, which has an escape")));
         }
         Ok(Self { strings, map, codes })
     }

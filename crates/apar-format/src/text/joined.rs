@@ -43,7 +43,8 @@ pub fn split(form: Form, text: &[u8], count: usize, max_bytes: usize, out: &mut 
         check_size(text.len(), max_bytes)?;
         let width = text.len().checked_div(count).unwrap_or(0);
         if width * count != text.len() {
-            return Err(Error::corrupt("a text does not divide into values of one length"));
+            let len = text.len();
+            return Err(Error::corrupt(format!("a text of {len} bytes does not divide into {count} values")));
         }
         out.bytes.extend_from_slice(text);
         out.ends.extend((1..=count).map(|index| (index * width) as u32));
@@ -64,7 +65,7 @@ pub fn split(form: Form, text: &[u8], count: usize, max_bytes: usize, out: &mut 
         split_prefixed(text, max_bytes, out)
     }?;
     if out.len() != count {
-        return Err(wrong_count());
+        return Err(Error::corrupt(format!("a text holds {} values, not {count}", out.len())));
     }
     Ok(())
 }
@@ -73,8 +74,9 @@ fn check_size(bytes: usize, max_bytes: usize) -> Result<usize> {
     within_limit("the size of a list of strings", bytes as u64, max_bytes)
 }
 
-fn wrong_count() -> Error {
-    Error::corrupt("a text holds the wrong number of values")
+#[cold]
+fn too_many_pieces(limit: usize) -> Error {
+    Error::corrupt(format!("a text holds more than {limit} pieces"))
 }
 
 /// Lists where the terminators are. Most values are short, so this avoids a call or a branch for each.
@@ -94,7 +96,7 @@ fn find_terminators(text: &[u8], limit: usize, positions: &mut Vec<u32>) -> Resu
         }
         let len = positions.len() + found.count_ones() as usize;
         if len > limit {
-            return Err(wrong_count());
+            return Err(too_many_pieces(limit));
         }
         while found != 0 {
             positions.extend_from_slice(&[(); BATCH].map(|()| {
@@ -134,6 +136,11 @@ fn split_terminated(text: &[u8], max_bytes: usize, out: &mut Strings) -> Result<
     Ok(())
 }
 
+#[cold]
+fn shares_too_much(shared: u8, available: usize) -> Error {
+    Error::corrupt(format!("a value shares {shared} bytes with one that has {available}"))
+}
+
 /// `out.ends` holds the positions of the terminators.
 fn split_prefixed(text: &[u8], max_bytes: usize, out: &mut Strings) -> Result<()> {
     let (mut start, mut count, mut previous, mut len) = (0, 0usize, 0, 0);
@@ -144,7 +151,7 @@ fn split_prefixed(text: &[u8], max_bytes: usize, out: &mut Strings) -> Result<()
             KEEP_ALL => len - previous,
             CONTINUE => 1,
             kept if usize::from(kept) <= len - previous => kept.into(),
-            _ => return Err(Error::corrupt("a value shares more than the value before it has")),
+            _ => return Err(shares_too_much(lead, len - previous)),
         };
         let rest = end - start - 1;
         let room = check_size(len + kept + rest, max_bytes)? + COPY;

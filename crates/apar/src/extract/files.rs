@@ -255,8 +255,8 @@ impl Extraction<'_> {
     fn try_deliver(&self, file: usize, offset: u64, bytes: &[u8], sink: &mut impl Sink) -> Result<bool> {
         let (entry, ticket, len) = (&self.files[file], file as u64, bytes.len() as u64);
         let check = |crc: u32| match entry.crc32() {
-            Some(expected) if crc == expected => Ok(()),
-            _ => Err(Error::corrupt("the file's content fails its checksum")),
+            Some(stated) if crc == stated => Ok(()),
+            stated => Err(Error::checksum("the file's content", crc, stated.unwrap_or(0))),
         };
         let crc = crc::extend(0, bytes);
         if len == entry.size() {

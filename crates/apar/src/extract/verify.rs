@@ -68,7 +68,9 @@ impl Reader {
             report.check_cancelled()?;
             let checked = match found {
                 Found::Section { kind: section::LIST, place, payload } => {
-                    list::read(payload, Some(place.end())).map(drop)
+                    list::read(payload, Some(place.end()))
+                        .map(drop)
+                        .map_err(|error| error.in_section(place.offset))
                 }
                 Found::Section { kind, .. } => Ok(section::check_known(kind)?),
                 Found::Damage(error) => Err(error),
