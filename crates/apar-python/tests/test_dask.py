@@ -4,10 +4,12 @@ import gzip
 import io
 import os
 import pickle
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import apar
+import dask
 import dask.dataframe as dd
 import pandas as pd
 import pyarrow as pa
@@ -75,17 +77,44 @@ def test_a_pickle_refuses_a_replaced_archive(tmp_path: Path) -> None:
         pickle.loads(archive).names()
 
 
-def test_only_the_columns_in_use_are_decoded(archive: apar.Archive, monkeypatch: pytest.MonkeyPatch) -> None:
-    frame = archive.table(FLIGHTS).to_dask()
-    decoded, to_arrow = [], apar.Table.to_arrow
+@pytest.mark.parametrize(
+    ("compute", "columns"),
+    [
+        (lambda frame: frame[frame.hour == 3].fare.sum(), {"hour", "fare"}),
+        (lambda frame: frame[["fare", "carrier"]], {"carrier", "fare"}),
+        (lambda frame: frame[[]], set()),
+        (lambda frame: frame.assign(z=1)[["z"]], set()),
+        (lambda frame: frame.assign(z=1).z.sum(), set()),
+        (lambda frame: frame.assign(z=frame.day + 1)[["z", "id"]], {"day", "id"}),
+        (lambda frame: frame.drop(columns=list(frame.columns)), set()),
+        (lambda frame: frame.index.max(), set()),
+        (lambda frame: frame.size, set()),
+        (len, set()),
+        (lambda frame: len(frame.fare), set()),
+        (lambda frame: len(frame[frame.minute == 5]), {"minute"}),
+    ],
+)
+def test_only_the_columns_in_use_are_decoded(
+    archive: apar.Archive, monkeypatch: pytest.MonkeyPatch, compute: Callable[[Any], Any], columns: set[str]
+) -> None:
+    edge = archive.table(FLIGHTS).partitions()[1].rows.start
+    table = archive.table(FLIGHTS, rows=(edge - 500, edge + 300))
+    frame, expected = table.to_dask(), compute(table.to_pandas())
+    decoded, to_arrow = set(), apar.Table.to_arrow
 
     def spy(table: apar.Table) -> pa.Table:
-        decoded.append(table.columns)
+        decoded.update(table.columns)
         return to_arrow(table)
 
     monkeypatch.setattr(apar.Table, "to_arrow", spy)
-    frame[frame.hour == 3].fare.sum().compute(scheduler="sync")
-    assert decoded == [["hour", "fare"]] * frame.npartitions
+    with dask.config.set(scheduler="sync"):
+        (result,) = dask.compute(compute(frame))
+        assert len(frame.partitions[1]) == 300
+    if isinstance(expected, pd.DataFrame):
+        pd.testing.assert_frame_equal(result, expected, check_dtype=False, check_column_type=False)
+    else:
+        assert result == expected
+    assert decoded == columns
 
 
 def test_slices_become_frames(archive: apar.Archive) -> None:

@@ -1,5 +1,6 @@
 """The fsspec file system, and archives behind HTTP."""
 
+import os
 import pickle
 from collections.abc import Callable
 from pathlib import Path
@@ -92,3 +93,86 @@ def test_a_whole_archive_over_http(server: RangeServer, flights: pa.Table, tmp_p
     assert apar.unpack(server.url, tmp_path, patterns="data/small").entries == 4
     with pytest.raises(FileNotFoundError):
         apar.open(server.url + ".old")
+
+
+@pytest.mark.parametrize("cache", ["blockcache", "simplecache", "filecache"])
+def test_a_cache_in_front_of_an_entry(packed: Path, data: Path, tmp_path: Path, cache: str) -> None:
+    options = {cache: {"cache_storage": str(tmp_path), "skip_instance_cache": True}}
+    original = (data / "flights.csv").read_bytes()
+    for offset in 20_000_000, 0, 20_000_000, len(original) - 5:
+        with fsspec.open(f"{cache}::apar://{FLIGHTS}::{packed}", **options) as file:
+            file.seek(offset)
+            assert file.read(100) == original[offset : offset + 100]
+    frame = pd.read_csv(f"{cache}::apar://data/small/day1.csv::{packed}")
+    pd.testing.assert_frame_equal(frame, pd.read_csv(data / "small/day1.csv"))
+
+
+def test_a_block_cache_never_serves_a_gap(damaged: Path, tmp_path: Path) -> None:
+    with fsspec.open(f"blockcache::apar://{FLIGHTS}::{damaged}") as file:
+        for _ in range(2):
+            with pytest.raises(apar.DamagedError):
+                file.read()
+
+    (tmp_path / "x").write_bytes(b"x" * 8192)
+    apar.pack(tmp_path / "x", tmp_path / "x.apar")
+    filesystem = fsspec.filesystem("blockcache", fs=AparFileSystem(tmp_path / "x.apar"))
+    for offset in 4096, 0:
+        with filesystem.open("x", block_size=4096) as file:
+            file.seek(offset)
+            assert file.read(4096) == b"x" * 4096
+
+
+LINKS = {
+    "a/file": "../b/text",
+    "a/chain": "../folder/again",
+    "b/again": "text",
+    "folder": "b",
+    "dangling": "none",
+    "loop": "loop",
+    "up": "../../outside",
+}
+
+
+@pytest.fixture
+def linked(tmp_path: Path) -> Path:
+    for folder in "a", "b":
+        (tmp_path / "in" / folder).mkdir(parents=True)
+    (tmp_path / "in/b/text").write_text("inside")
+    (tmp_path / "outside").write_text("outside")
+    for name, target in {**LINKS, "absolute": tmp_path / "outside"}.items():
+        (tmp_path / "in" / name).symlink_to(target)
+    apar.pack(tmp_path / "in", tmp_path / "in.apar")
+    return tmp_path / "in.apar"
+
+
+def test_a_recursive_copy_keeps_links(linked: Path, tmp_path: Path) -> None:
+    filesystem = AparFileSystem(linked)
+    for _ in range(2):
+        filesystem.get("in/", str(tmp_path / "copy"), recursive=True)
+        assert {name: os.readlink(tmp_path / "copy" / name) for name in LINKS} == LINKS
+        assert (tmp_path / "copy/a/chain").read_text() == "inside"
+    assert (tmp_path / "outside").read_text() == "outside"
+
+    filesystem.get("in/a", str(tmp_path / "part"), recursive=True)
+    filesystem.get("in/a/file", str(tmp_path / "part/one"))
+    assert [path.read_text() for path in (tmp_path / "part").iterdir()] == ["inside"] * 3
+
+
+@pytest.mark.parametrize("cache", ["", "blockcache::", "simplecache::", "filecache::"])
+def test_links_are_followed_only_inside_the_archive(linked: Path, cache: str) -> None:
+    filesystem, _ = fsspec.core.url_to_fs(f"{cache}apar://in::{linked}")
+    with filesystem.open("in/a/chain") as file:
+        assert file.read() == b"inside"
+    assert filesystem.size("in/a/chain") == len("inside")
+    for name in "absolute", "up", "dangling", "loop", "folder":
+        with pytest.raises(ValueError, match="symbolic link"):
+            filesystem.open(f"in/{name}")
+
+
+@pytest.mark.parametrize("cache", ["blockcache", "simplecache"])
+def test_a_copy_through_a_cache_goes_past_links(linked: Path, tmp_path: Path, cache: str) -> None:
+    filesystem, _ = fsspec.core.url_to_fs(f"{cache}::apar://in::{linked}")
+    with pytest.warns(apar.AparWarning, match="symbolic link") as caught:
+        filesystem.get("in", str(tmp_path / "copy"), recursive=True)
+    assert len(caught) == 5
+    assert (tmp_path / "copy/a/chain").read_text() == (tmp_path / "copy/b/text").read_text() == "inside"

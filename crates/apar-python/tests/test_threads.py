@@ -1,7 +1,6 @@
-"""The GIL, Ctrl-C, threads and forks."""
+"""The GIL, Ctrl-C and threads."""
 
 import io
-import multiprocessing
 import os
 import signal
 import subprocess
@@ -151,13 +150,3 @@ def test_threads_share_an_archive(packed: Path, data: Path) -> None:
 
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(check, range(8)))
-
-
-@pytest.mark.filterwarnings("ignore:.*fork")
-def test_a_forked_child_can_decode(archive: apar.Archive) -> None:
-    table = archive.table(FLIGHTS, "id", (0, 100_000))
-    table.to_arrow()
-    child = multiprocessing.get_context("fork").Process(target=table.to_arrow, daemon=True)
-    child.start()
-    child.join(30)
-    assert child.exitcode == 0

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from . import _native
-from ._errors import Summary, conclude
+from ._errors import Summary, conclude, has_notice
 from ._file import EntryFile
-from ._source import AnyPath, BinaryFile, Connection, Location, locate
+from ._handle import BinaryFile
+from ._source import AnyPath, Connection, Location, locate
 from ._table import Columns, Rows, Table, open_table
 
 if TYPE_CHECKING:
@@ -74,8 +75,8 @@ class Archive:
 
     def open(self, name: AnyPath) -> io.BufferedReader:
         """A seekable binary file, which decodes only the pages that it is asked for."""
-        name = self._file_entry(name).name
-        return EntryFile(name, self._reader.open(os.fsencode(name)))
+        name, connection = self._file_entry(name).name, self._connection
+        return EntryFile(name, lambda: connection.reader.open(os.fsencode(name)))
 
     def table(
         self,
@@ -107,7 +108,12 @@ class Archive:
         been unpacked there. `exclude` has globs for files there that the archive need not hold.
         """
         folder = None if against is None else os.fsdecode(against)
-        return conclude(self._reader.verify(folder, _each(exclude), _thread_count(threads)))
+        options = folder, _each(exclude), _thread_count(threads)
+        account, failure = self._connection.readers.run(lambda reader: reader.verify(*options))
+        # With bytes unread there is no verdict.
+        if failure is not None and has_notice(account, "damage", "failure"):
+            raise failure
+        return conclude(account)
 
     def close(self) -> None:
         """Lets go of the archive. Files and tables that came from it stay usable."""
@@ -186,11 +192,12 @@ def unpack(
     selected = [] if patterns is None else _each(patterns)
     if patterns is not None and not selected:
         raise ValueError("patterns is empty; None restores everything")
+    options = os.fsdecode(destination), selected, overwrite, _thread_count(threads)
     if isinstance(archive, Archive):
-        reader = archive._location.open(salvage) if salvage else archive._reader
+        readers = archive._location.open() if salvage else archive._connection.readers
     else:
-        reader = locate(archive).open(salvage)
-    return conclude(reader.unpack(os.fsdecode(destination), selected, overwrite, _thread_count(threads)))
+        readers = locate(archive).open()
+    return conclude(*readers.run(lambda reader: reader.unpack(*options), salvage))
 
 
 def _thread_count(threads: int | None) -> int:

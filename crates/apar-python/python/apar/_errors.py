@@ -40,7 +40,7 @@ class UnsupportedError(Error):
 
 
 class ChangedError(Error):
-    """A pickle refers to an archive that has since been replaced by another."""
+    """A pickle or a forked process refers to an archive that has since been replaced by another."""
 
 
 class EntryNotFoundError(Error, FileNotFoundError, KeyError):
@@ -59,8 +59,12 @@ class AparWarning(UserWarning):
     """Something was passed over without losing content, such as a socket."""
 
 
-def conclude(account: _Account) -> Summary:
-    """Issues an operation's warnings, and raises its problems."""
+def has_notice(account: _Account, *severities: str) -> bool:
+    return any(severity in severities for severity, _, _ in account[3])
+
+
+def conclude(account: _Account, cause: Exception | None = None) -> Summary:
+    """Issues an operation's warnings, and raises its problems. `cause` is a failed read of the archive."""
     entries, content_bytes, archive_bytes, notices = account
     summary = Summary(entries, content_bytes, archive_bytes)
     for severity, line, _ in notices:
@@ -80,4 +84,4 @@ def conclude(account: _Account) -> Summary:
     else:
         error = IncompleteError(text)
     error.problems, error.summary = problems, summary
-    raise error
+    raise error from cause

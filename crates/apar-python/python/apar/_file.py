@@ -6,9 +6,11 @@ import errno
 import io
 import operator
 import os
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from . import _native
+from ._fork import PerProcess
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
@@ -17,18 +19,22 @@ if TYPE_CHECKING:
 class EntryFile(io.BufferedReader):
     """A read-only, seekable file that decodes only the pages that it is asked for."""
 
-    def __init__(self, name: str, reader: _native.EntryReader) -> None:
-        super().__init__(_RawEntry(name, reader), buffer_size=1 << 16)
+    def __init__(self, name: str, open_reader: Callable[[], _native.EntryReader]) -> None:
+        raw = _RawEntry(name, open_reader)
+        super().__init__(raw, buffer_size=1 << 16)
         # fsspec and its users expect this of a file.
-        self.size = reader.size
+        self.size = raw.size
+        self._read_at = raw.read_at
 
 
 class _RawEntry(io.RawIOBase):
     mode = "rb"
 
-    def __init__(self, name: str, reader: _native.EntryReader) -> None:
+    def __init__(self, name: str, open_reader: Callable[[], _native.EntryReader]) -> None:
         self.name = name
-        self._reader: _native.EntryReader | None = reader
+        self._open: Callable[[], _native.EntryReader] | None = open_reader
+        self._readers: PerProcess[_native.EntryReader] = PerProcess()
+        self.size = self._open_reader().size
         self._position = 0
 
     def readable(self) -> bool:
@@ -38,7 +44,7 @@ class _RawEntry(io.RawIOBase):
         return True
 
     def close(self) -> None:
-        self._reader = None
+        self._open, self._readers = None, PerProcess()
         super().close()
 
     def seek(self, offset: int, whence: int = os.SEEK_SET, /) -> int:
@@ -61,12 +67,15 @@ class _RawEntry(io.RawIOBase):
     def readall(self) -> bytes:
         return self._read(self._open_reader().size)
 
+    def read_at(self, offset: int, length: int) -> bytes:
+        return self._open_reader().read_at(offset, length)
+
     def _read(self, length: int) -> bytes:
-        piece = self._open_reader().read_at(self._position, length)
+        piece = self.read_at(self._position, length)
         self._position += len(piece)
         return piece
 
     def _open_reader(self) -> _native.EntryReader:
-        if self._reader is None:
+        if self._open is None:
             raise ValueError("the file is closed")
-        return self._reader
+        return self._readers.get(self._open)

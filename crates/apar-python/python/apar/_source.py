@@ -2,105 +2,93 @@
 
 from __future__ import annotations
 
+import copy
 import errno
 import functools
 import io
 import os
 import re
-import sys
-import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeAlias
 
 from . import _native
+from ._caches import open_file
 from ._errors import ChangedError
+from ._fork import PerProcess
+from ._handle import BinaryFile, is_fsspec_file, private_copy
 from ._optional import require
+from ._readers import FileReaders, PathReaders, Readers
+from ._retry import with_retries
 
 AnyPath: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 
 _URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]+://|[a-z]+::")
 
 
-class BinaryFile(Protocol):
-    """A seekable file that is open for reading bytes."""
-
-    def read(self, size: int, /) -> bytes: ...
-    def seek(self, offset: int, whence: int, /) -> object: ...
-    def tell(self) -> int: ...
-
-
 class Location(Protocol):
     """Opens an archive. It pickles as a reference, never as the archive's bytes."""
 
-    def open(self, salvage: bool) -> _native.Reader: ...
+    def open(self) -> Readers: ...
 
 
 @dataclass(frozen=True)
 class LocalPath:
     path: str
 
-    def open(self, salvage: bool) -> _native.Reader:
-        return _native.Reader.from_path(self.path, salvage)
+    def open(self) -> Readers:
+        return PathReaders(self.path)
 
     def __str__(self) -> str:
         return self.path
 
 
-@dataclass(frozen=True)
 class RemotePath:
     """A path in an fsspec file system."""
 
-    filesystem: Any
-    path: str
+    def __init__(self, filesystem: Any, path: str) -> None:
+        self.filesystem = filesystem
+        self.path = path
+        self._filesystems = PerProcess(filesystem)
 
-    def open(self, salvage: bool) -> _native.Reader:
-        return OpenFile(self.filesystem.open(self.path, "rb")).open(salvage)
+    def open(self) -> Readers:
+        return FileReaders(self.path, with_retries(self._open_file), self._open_file, is_remote=True)
+
+    def _open_file(self) -> BinaryFile:
+        # A file system copies itself by connecting again, as a forked child must.
+        filesystem = self._filesystems.get(lambda: copy.deepcopy(self.filesystem))
+        file: BinaryFile = open_file(filesystem, self.path)
+        return file
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"filesystem": self.filesystem, "path": self.path}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        RemotePath.__init__(self, **state)
 
     def __str__(self) -> str:
         return self.path
 
 
 class OpenFile:
-    """A file object, which threads take turns to read."""
+    """A file object that the user has opened."""
 
     def __init__(self, file: BinaryFile) -> None:
         if isinstance(file, io.TextIOBase):
             raise TypeError("an archive must be opened in binary mode")
         self._file = file
-        self._lock = threading.Lock()
+        self._readers: Readers | None = None
 
-    def open(self, salvage: bool) -> _native.Reader:
-        self._file.seek(0, os.SEEK_END)
-        return _native.Reader.from_source(self._exact_reader(), self._file.tell(), salvage)
-
-    def _exact_reader(self) -> Callable[[int, int], bytes]:
-        # By default fsspec fetches megabytes for every read. The library asks for just what it needs
-        # and has its own cache, so go past a read-ahead buffer, but not past one that the user chose.
-        cache: Any = getattr(self._file, "cache", None)
-        if _is_fsspec_file(self._file) and getattr(cache, "name", None) in ("bytes", "readahead"):
-            return self._fetch
-        return self._seek_and_read
-
-    def _fetch(self, offset: int, length: int) -> bytes:
-        file: Any = self._file
-        if file.closed:
-            raise ValueError("the archive's file is closed")
-        with self._lock:
-            return bytes(file.cache.fetcher(offset, offset + length))
-
-    def _seek_and_read(self, offset: int, length: int) -> bytes:
-        parts = []
-        with self._lock:
-            self._file.seek(offset, os.SEEK_SET)
-            while length > 0 and (part := self._file.read(length)):
-                parts.append(part)
-                length -= len(part)
-        return b"".join(parts)
+    def open(self) -> Readers:
+        # There is one file, so all its readers must share one lock.
+        if self._readers is None:
+            reopen = functools.partial(private_copy, self._file)
+            self._readers = FileReaders(str(self), self._file, reopen, is_remote=is_fsspec_file(self._file))
+        return self._readers
 
     def __reduce__(self) -> tuple[Any, ...]:
         file: Any = self._file
-        if _is_fsspec_file(file):
+        if is_fsspec_file(file):
             return RemotePath, (file.fs, file.path)
         # A wrapper such as GzipFile has the name and descriptor of other bytes than it gives.
         raw = getattr(file, "raw", file)
@@ -115,34 +103,36 @@ class OpenFile:
 
 
 class Connection:
-    """A location and its reader. Unpickled, it opens at first use, so that a scheduler can handle
+    """A location and its readers. Unpickled, it opens at first use, so that a scheduler can handle
     what only its workers can reach."""
 
-    def __init__(self, location: Location, size: int, reader: _native.Reader | None = None) -> None:
+    def __init__(self, location: Location, size: int, readers: Readers | None = None) -> None:
         self.location = location
         self._size = size
-        self._reader = reader
-        self._open_table: Callable[[bytes], _native.TableReader] | None = None
+        self._readers = readers
+        self._tables: PerProcess[Callable[[bytes], _native.TableReader]] = PerProcess()
 
     @classmethod
     def open(cls, location: Location) -> Connection:
-        reader = location.open(salvage=False)
-        return cls(location, reader.size, reader)
+        readers = location.open()
+        return cls(location, readers.current.size, readers)
+
+    @property
+    def readers(self) -> Readers:
+        if self._readers is None:
+            readers = self.location.open()
+            if readers.current.size != self._size:
+                raise ChangedError(f"{self.location} has changed since it was pickled")
+            self._readers = readers
+        return self._readers
 
     @property
     def reader(self) -> _native.Reader:
-        if self._reader is None:
-            reader = self.location.open(salvage=False)
-            if reader.size != self._size:
-                raise ChangedError(f"{self.location} has changed since it was pickled")
-            self._reader = reader
-        return self._reader
+        return self.readers.current
 
     def table(self, name: bytes) -> _native.TableReader:
         """The latest tables are kept, with the names and types that they have found."""
-        if self._open_table is None:
-            self._open_table = functools.lru_cache(maxsize=16)(self.reader.table)
-        return self._open_table(name)
+        return self._tables.get(lambda: functools.lru_cache(maxsize=16)(self.reader.table))(name)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Connection, (self.location, self._size)
@@ -151,7 +141,7 @@ class Connection:
 def locate(source: AnyPath | BinaryFile, storage_options: Mapping[str, Any] | None = None) -> Location:
     if isinstance(source, str) and _URL.match(source) and not os.path.exists(source):
         fsspec = require("fsspec", extra="fsspec")
-        return locate_in(*fsspec.core.url_to_fs(source, **(storage_options or {})))
+        return locate_in(*with_retries(lambda: fsspec.core.url_to_fs(source, **(storage_options or {}))))
     if storage_options:
         raise ValueError("storage_options are only for a URL")
     if hasattr(source, "read") and hasattr(source, "seek"):
@@ -176,8 +166,3 @@ def _absolute(path: AnyPath) -> str:
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), text)
     # Not abspath, which drops `link/..` without following the link.
     return text if os.path.isabs(text) else os.path.join(os.getcwd(), text)
-
-
-def _is_fsspec_file(file: object) -> bool:
-    spec = sys.modules.get("fsspec.spec")
-    return spec is not None and isinstance(file, spec.AbstractBufferedFile)

@@ -7,8 +7,9 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from . import _frames, _native
+from . import _native, _pandas
 from ._errors import ChangedError
+from ._fork import PerProcess
 from ._optional import require
 from ._source import Connection
 
@@ -32,22 +33,24 @@ class _Entry:
         self.fingerprint = fingerprint
         # The types known so far, by position. They are pickled too, so a worker need not infer them again.
         self.types: dict[int, str] = {}
-        self._opened: _native.TableReader | None = None
+        self._readers: PerProcess[_native.TableReader] = PerProcess()
 
     @property
     def reader(self) -> _native.TableReader:
-        if self._opened is None:
-            archive, name = self.connection.reader, os.fsencode(self.name)
-            fields = archive.find(name)
-            if fields is None or (fields[2], fields[5]) != self.fingerprint:
-                raise ChangedError(
-                    f"{self.name} in {self.connection.location} has changed since it was pickled"
-                )
-            self._opened = self.connection.table(name)
-        return self._opened
+        return self._readers.get(self._open)
+
+    def _open(self) -> _native.TableReader:
+        name = os.fsencode(self.name)
+        fields = self.connection.reader.find(name)
+        if fields is None or (fields[2], fields[5]) != self.fingerprint:
+            raise ChangedError(f"{self.name} in {self.connection.location} has changed since it was opened")
+        return self.connection.table(name)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "types": dict(self.types), "_opened": None}
+        return {**vars(self), "types": dict(self.types), "_readers": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _readers=PerProcess())
 
 
 class Table:
@@ -96,11 +99,14 @@ class Table:
 
     def to_pandas(self) -> pandas.DataFrame:
         """A data frame indexed by row number. Integers stay integers where some are null."""
-        return _frames.to_pandas(self)
+        return _pandas.to_pandas(self)
 
     def to_dask(self) -> dask.dataframe.DataFrame:
         """A Dask frame with a partition for each segment, which decodes only the columns in use."""
-        return _frames.to_dask(self)
+        require("dask.dataframe", extra="dask")
+        from ._dask import to_dask
+
+        return to_dask(self)
 
     def __arrow_c_schema__(self) -> object:
         return _native.TableReader.schema(self._typed_columns())
