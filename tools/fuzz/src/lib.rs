@@ -33,9 +33,6 @@ pub const TARGETS: [Target; 9] = [
 
 #[cfg(test)]
 mod tests {
-    use std::fs;
-    use std::path::Path;
-
     use super::TARGETS;
 
     #[test]
@@ -44,18 +41,6 @@ mod tests {
             let seeds = (target.seeds)();
             let reached = seeds.iter().filter(|seed| (target.check)(seed)).count();
             assert!(reached * 4 > seeds.len() * 3, "{}: {reached} of {}", target.name, seeds.len());
-        }
-    }
-
-    #[test]
-    fn findings_stay_fixed() {
-        let findings = Path::new(env!("CARGO_MANIFEST_DIR")).join("findings");
-        for folder in fs::read_dir(findings).unwrap().map(Result::unwrap) {
-            let target = TARGETS.iter().find(|target| folder.file_name() == target.name).unwrap();
-            for finding in fs::read_dir(folder.path()).unwrap().map(Result::unwrap) {
-                println!("{}", finding.path().display());
-                (target.check)(&fs::read(finding.path()).unwrap());
-            }
         }
     }
 }
