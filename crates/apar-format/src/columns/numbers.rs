@@ -13,6 +13,7 @@ use crate::codes::lengths::{read_codes, write_codes};
 use crate::error::{Error, Result};
 use crate::kernels::{ClusterCode, Lanes, OffsetDecoder, RUN_CLASSES, Runs, SymbolDecoder};
 use crate::limits::MAX_RANKS;
+use crate::revision::Revision;
 use crate::values::{FIRST_ODD, PageColumns, is_reserved};
 
 /// The steps between a column's values and what its cells hold.
@@ -84,6 +85,11 @@ impl NumberModel {
         let mut parents = self.transform.parents(own);
         parents.extend(self.terms.iter().flat_map(|term| term.source.parents()));
         parents
+    }
+
+    /// The earliest revision that reads it.
+    pub(crate) fn revision(&self) -> Revision {
+        Revision::V1_0
     }
 
     /// How many items the model holds once read, which a segment limits in total.

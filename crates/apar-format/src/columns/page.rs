@@ -1,12 +1,12 @@
 //! A table page: its number of records, then a stream for each column.
 
 use super::numbers::{NumberScratch, NumberStream};
-use super::table::{Choice, Decoder, TableModel, read_parts, write_parts};
+use super::table::{Decoder, TableModel, read_parts, write_parts};
 use crate::bits::{BitReader, BitWriter};
 use crate::error::{Error, Result, within_limit};
 use crate::kernels::LANES;
 use crate::limits::{MAX_PAGE_ROWS, MAX_PAGE_VALUES};
-use crate::records::{ColumnId, KindId, RenderScratch};
+use crate::records::{Branch, ColumnId, KindId, RenderScratch, Tree, count_items};
 use crate::values::{Strings, Values};
 
 pub fn write_page<'a>(records: usize, streams: impl Iterator<Item = &'a [u8]> + Clone) -> Vec<u8> {
@@ -32,20 +32,42 @@ impl DecodedPage {
         self.rows[0].unwrap_or(0)
     }
 
-    /// Readies a column of `kind` for decoding, and returns its number of rows.
-    fn admit(&mut self, kind: KindId, choice: Option<&Choice>) -> Result<usize> {
-        if let (None, Some(Choice { selector, arms })) = (self.rows[kind], choice) {
+    /// The rows of a kind. The columns that it lies under are decoded.
+    fn rows_of(&mut self, kind: KindId, tree: &Tree) -> Result<usize> {
+        if let (None, Some(Branch { column, arms: Some(arms), .. })) = (self.rows[kind], tree.branch(kind)) {
             let rows = &mut self.rows[arms.clone()];
             rows.fill(Some(0));
-            for run in self.columns[*selector].numbers().chunk_by(|a, b| a == b) {
+            for run in self.columns[*column].numbers().chunk_by(|a, b| a == b) {
                 let arm = usize::try_from(run[0]).ok().and_then(|arm| rows.get_mut(arm)?.as_mut());
                 *arm.ok_or_else(|| Error::corrupt(format!("a choice has no arm {}", run[0])))? += run.len();
             }
         }
-        let rows = self.rows[kind].unwrap_or(0);
-        self.values =
-            within_limit("the number of values in a page", (self.values + rows) as u64, MAX_PAGE_VALUES)?;
-        Ok(rows)
+        Ok(self.rows[kind].unwrap_or(0))
+    }
+
+    fn add_values(&mut self, count: usize) -> Result<usize> {
+        let total = (self.values + count) as u64;
+        self.values = within_limit("the number of values in a page", total, MAX_PAGE_VALUES)?;
+        Ok(count)
+    }
+
+    /// Items count as values, as they take time to spell even if they have no columns.
+    fn add_items(&mut self, item: KindId, count: ColumnId) -> Result<()> {
+        self.rows[item] = Some(self.add_values(count_items(self.columns[count].numbers())?)?);
+        Ok(())
+    }
+
+    fn take_numbers(&mut self, column: ColumnId) -> Vec<i64> {
+        match self.take(column) {
+            Values::Numbers(numbers) => numbers,
+            Values::Text(_) => Vec::new(),
+        }
+    }
+
+    fn put_numbers(&mut self, column: ColumnId, mut numbers: Vec<i64>) {
+        // Buffers outlive segments, and must not all grow to the longest page ever seen.
+        numbers.shrink_to(2 * numbers.len() + 256);
+        self.columns[column] = Values::Numbers(numbers);
     }
 
     /// Takes a column's buffer out, leaving the others free to be read.
@@ -80,7 +102,7 @@ impl TableModel {
             streams.push(parts);
             page.columns.resize(self.template.columns.len(), Values::Numbers(Vec::new()));
             page.rows.clear();
-            page.rows.resize(self.choices.len(), None);
+            page.rows.resize(self.template.kinds.len(), None);
             // UTF-8 that is widened to UTF-16 can shrink by a third.
             (page.rows[0], page.values, page.text_room) = (Some(records), 0, 2 * raw_len);
         }
@@ -88,23 +110,36 @@ impl TableModel {
             let kind = self.template.columns[column].kind;
             let mut shares = [(&[][..], 0); LANES];
             for ((share, page), streams) in shares.iter_mut().zip(&mut *decoded).zip(&streams) {
-                *share = (streams[column], page.admit(kind, self.choices[kind].as_ref())?);
+                let rows = page.rows_of(kind, &self.tree)?;
+                *share = (streams[column], page.add_values(rows)?);
             }
             match self.decoder(column)? {
                 Decoder::Numbers { decoder, .. } => {
-                    let buffer = |page: &mut DecodedPage| match page.take(column) {
-                        Values::Numbers(numbers) => numbers,
-                        Values::Text(_) => Vec::new(),
-                    };
-                    let mut buffers: Vec<Vec<i64>> = decoded.iter_mut().map(buffer).collect();
+                    let mut buffers: Vec<_> =
+                        decoded.iter_mut().map(|page| page.take_numbers(column)).collect();
                     let stream = |(page, (bytes, rows))| NumberStream { bytes, rows, page };
                     let streams: Vec<_> =
                         decoded.iter().map(|page| page.columns.as_slice()).zip(shares).map(stream).collect();
                     decoder.decode(&streams, &mut buffers, &mut scratch.numbers)?;
-                    for (page, mut numbers) in decoded.iter_mut().zip(buffers) {
-                        // Buffers outlive segments, and must not all grow to the longest page ever seen.
-                        numbers.shrink_to(2 * numbers.len() + 256);
-                        page.columns[column] = Values::Numbers(numbers);
+                    for (page, numbers) in decoded.iter_mut().zip(buffers) {
+                        page.put_numbers(column, numbers);
+                        self.items[column].map(|item| page.add_items(item, column)).transpose()?;
+                    }
+                }
+                Decoder::Derived(derived) => {
+                    let kinds = self.tree.kinds_behind(&self.template, kind, *derived);
+                    for (page, (stream, rows)) in decoded.iter_mut().zip(shares) {
+                        if !stream.is_empty() {
+                            return Err(Error::corrupt(format!("derived column {column} has a stream")));
+                        }
+                        for &other in kinds.iter().filter(|&&other| other != kind) {
+                            page.rows_of(other, &self.tree).and_then(|rows| page.add_values(rows))?;
+                        }
+                        let mut numbers = page.take_numbers(column);
+                        numbers.clear();
+                        let columns = page.columns.as_slice();
+                        self.tree.derive(&self.template, (kind, rows), *derived, &columns, &mut numbers);
+                        page.put_numbers(column, numbers);
                     }
                 }
                 Decoder::Text(decoder) => {

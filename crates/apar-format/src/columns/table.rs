@@ -8,7 +8,8 @@ use crate::bits::list::{read_list, write_list};
 use crate::bits::{BitReader, BitWriter};
 use crate::error::{Error, Result, within_limit};
 use crate::limits::MAX_MODEL_WEIGHT;
-use crate::records::{ColumnId, KindId, Piece, Renderer, Spelling, Template};
+use crate::records::{ColumnId, Derived, KindId, Piece, Renderer, Spelling, Template, Tree};
+use crate::revision::Revision;
 use crate::text::TextColumn;
 
 /// Writes the lengths of some byte strings, then the strings, so that any one can be found at once.
@@ -35,6 +36,7 @@ pub fn write_model<'a>(template: &[u8], columns: impl Iterator<Item = &'a [u8]> 
 pub(super) enum Decoder {
     Numbers { decoder: Box<NumberDecoder>, parents: Vec<ColumnId> },
     Text(TextColumn),
+    Derived(Derived),
 }
 
 struct ColumnModel {
@@ -45,18 +47,12 @@ struct ColumnModel {
     building: Mutex<()>,
 }
 
-/// The choice that a kind is an arm of.
-#[derive(Clone)]
-pub(super) struct Choice {
-    pub(super) selector: ColumnId,
-    pub(super) arms: std::ops::Range<KindId>,
-}
-
 pub struct TableModel {
     pub(super) template: Arc<Template>,
     columns: Vec<ColumnModel>,
-    /// For each kind; none for the first.
-    pub(super) choices: Vec<Option<Choice>>,
+    pub(super) tree: Tree,
+    /// For each column that is a repeat's count, the kind of the items.
+    pub(super) items: Vec<Option<KindId>>,
     renderer: OnceLock<Renderer>,
     every_column: OnceLock<Vec<ColumnId>>,
     weight: AtomicUsize,
@@ -72,14 +68,14 @@ impl TableModel {
             building: Mutex::new(()),
         };
         let columns = read_parts(reader, template.columns.len())?.into_iter().map(column).collect();
-        let mut choices = vec![None; template.kinds.len()];
+        let (tree, mut items) = (Tree::new(&template), vec![None; template.columns.len()]);
         for piece in template.kinds.iter().flat_map(|kind| &kind.pieces) {
-            if let Piece::Choice { selector, arms } = piece {
-                choices[arms.clone()].fill(Some(Choice { selector: *selector, arms: arms.clone() }));
+            if let &Piece::Repeat { count, item } = piece {
+                items[count] = Some(item);
             }
         }
         let (renderer, every_column, weight) = Default::default();
-        Ok(Self { template, columns, choices, renderer, every_column, weight })
+        Ok(Self { template, columns, tree, items, renderer, every_column, weight })
     }
 
     pub fn template(&self) -> &Arc<Template> {
@@ -89,6 +85,17 @@ impl TableModel {
     /// The stored form of a column's model.
     pub(crate) fn column_model(&self, column: ColumnId) -> &[u8] {
         &self.columns[column].bytes
+    }
+
+    /// The earliest revision that decodes it.
+    pub(crate) fn revision(&self) -> Result<Revision> {
+        let mut revision = self.template.revision();
+        for (id, column) in self.template.columns.iter().enumerate() {
+            if !matches!(column.spelling, Spelling::Text | Spelling::Derived(_)) {
+                revision = revision.max(NumberModel::read(self.column_model(id), id)?.revision());
+            }
+        }
+        Ok(revision)
     }
 
     /// Spells whole records.
@@ -120,6 +127,12 @@ impl TableModel {
         if columns[id].spelling == Spelling::Text {
             let column = TextColumn::read(bytes)?;
             return self.add_weight(column.weight()).map(|_| Decoder::Text(column));
+        }
+        if let Spelling::Derived(derived) = columns[id].spelling {
+            if !bytes.is_empty() {
+                return Err(Error::corrupt(format!("derived column {id} has a model")));
+            }
+            return Ok(Decoder::Derived(derived));
         }
         let model = NumberModel::read(bytes, id)?;
         let parents = model.parents(id);
@@ -164,10 +177,14 @@ impl TableModel {
                 Visit::Ahead => {
                     visits[column] = Visit::Open;
                     stack.push((column, true));
-                    let choice = &self.choices[self.template.columns[column].kind];
-                    stack.extend(choice.iter().map(|choice| (choice.selector, false)));
-                    if let Decoder::Numbers { parents, .. } = self.decoder(column)? {
-                        stack.extend(parents.iter().map(|&parent| (parent, false)));
+                    let branch = self.tree.branch(self.template.columns[column].kind);
+                    stack.extend(branch.map(|branch| (branch.column, false)));
+                    match self.decoder(column)? {
+                        Decoder::Numbers { parents, .. } => {
+                            stack.extend(parents.iter().map(|&parent| (parent, false)))
+                        }
+                        &Decoder::Derived(Derived::Latest(source)) => stack.push((source, false)),
+                        Decoder::Derived(_) | Decoder::Text(_) => {}
                     }
                 }
             }

@@ -163,6 +163,9 @@ fn spells_utf8(template: &Template, pieces: &[Piece]) -> bool {
     pieces.iter().all(|piece| match piece {
         Piece::Literal(literal) => is_utf8(literal),
         Piece::Slot(column) => column_spells_utf8(&template.columns[*column]),
+        &Piece::Repeat { count, item } => {
+            is_utf8(template.separator(count)) && spells_utf8(template, &template.kinds[item].pieces)
+        }
         Piece::Choice { arms, .. } => {
             arms.clone().all(|arm| spells_utf8(template, &template.kinds[arm].pieces))
         }

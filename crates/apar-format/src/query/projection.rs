@@ -74,6 +74,7 @@ pub(super) fn first_key<'a>(template: &'a Template, pieces: &'a [Piece]) -> Opti
     let text = match pieces.first()? {
         Piece::Literal(text) => text,
         Piece::Slot(column) => template.columns[*column].words.get(0)?,
+        Piece::Repeat { .. } => return None,
         Piece::Choice { arms, .. } => {
             return arms.clone().find_map(|arm| first_key(template, &template.kinds[arm].pieces));
         }

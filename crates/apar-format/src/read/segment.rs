@@ -74,7 +74,8 @@ impl Segment {
     /// The earliest revision that decodes it.
     pub(crate) fn revision(&self) -> Result<Revision> {
         Ok(match self.model()? {
-            Model::Stored | Model::Zstd | Model::Text(_) | Model::Table(_) => Revision::V1_0,
+            Model::Stored | Model::Zstd | Model::Text(_) => Revision::V1_0,
+            Model::Table(model) => model.revision()?,
         })
     }
 

@@ -6,7 +6,7 @@ use super::decimal::{Exponent, Mapping, Style};
 use super::numeric::{Notation, Numeric};
 use super::rules::{list_bytes, style_load};
 use super::time::Pattern;
-use super::{Binary, Column, ColumnId, Kind, Piece, Spelling, Template};
+use super::{Binary, Column, ColumnId, Derived, Kind, Piece, Spelling, Template};
 use crate::bits::{BitReader, BitWriter};
 use crate::error::{Error, Result, within_limit};
 use crate::layout::Encoding;
@@ -63,7 +63,7 @@ impl Template {
         let encoding = *encoding.ok_or_else(|| Error::unsupported("an unknown text encoding"))?;
         let kind_count = reader.bits.count("the number of kinds", MAX_KINDS)?;
         let column_count = reader.bits.count("the number of columns", MAX_COLUMNS)?;
-        let kinds = reader.kinds(kind_count, column_count)?;
+        let mut kinds = reader.kinds(kind_count, column_count)?;
         let mut columns = Vec::new();
         let mut column = blank_column();
         for id in 0..column_count {
@@ -86,10 +86,27 @@ impl Template {
             word_bytes.push((before - reader.bits.remaining_bits()) / 8);
         }
         reader.bits.finish()?;
+        find_repeats(&mut kinds, &columns)?;
         let template = Self { kinds, columns, encoding };
         template.check_tree()?;
         Ok((template, word_bytes))
     }
+}
+
+/// A repeat is stored as a choice of one arm whose selector is a count. An older reader gets as far as that
+/// column's spelling, and can then say that it is unsupported.
+fn find_repeats(kinds: &mut [Kind], columns: &[Column]) -> Result<()> {
+    for piece in kinds.iter_mut().flat_map(|kind| &mut kind.pieces) {
+        if let Piece::Choice { selector, arms } = piece
+            && matches!(columns[*selector].spelling, Spelling::Count { .. })
+        {
+            if arms.len() != 1 {
+                return Err(Error::corrupt(format!("a repeat has {} kinds of item", arms.len())));
+            }
+            *piece = Piece::Repeat { count: *selector, item: arms.start };
+        }
+    }
+    Ok(())
 }
 
 /// What the first column is compared with.
@@ -135,13 +152,20 @@ impl Writer {
                         self.string(literal);
                         last_literal = literal;
                     }
-                    Piece::Slot(column) | Piece::Choice { selector: column, .. } => {
+                    Piece::Slot(column)
+                    | Piece::Choice { selector: column, .. }
+                    | Piece::Repeat { count: column, .. } => {
                         self.bits.bits(if matches!(piece, Piece::Slot(_)) { 2 } else { 3 }, 2);
                         self.bits.signed(*column as i64 - next_column as i64);
                         next_column = column + 1;
                     }
                 }
-                if let Piece::Choice { arms, .. } = piece {
+                let arms = match piece {
+                    Piece::Literal(_) | Piece::Slot(_) => None,
+                    Piece::Choice { arms, .. } => Some(arms.clone()),
+                    &Piece::Repeat { item, .. } => Some(item..item + 1),
+                };
+                if let Some(arms) = arms {
                     self.bits.count(arms.start - id - 1);
                     self.bits.count(arms.len() - 1);
                 }
@@ -161,6 +185,21 @@ impl Writer {
             Spelling::Binary(binary) => {
                 self.bits.count(5);
                 binary.write(&mut self.bits);
+            }
+            Spelling::Count { separator } => {
+                self.bits.count(7);
+                self.string(separator);
+            }
+            Spelling::Derived(derived) => {
+                self.bits.count(8);
+                match *derived {
+                    Derived::Place => self.bits.count(0),
+                    Derived::Rest => self.bits.count(1),
+                    Derived::Latest(source) => {
+                        self.bits.count(2);
+                        self.bits.signed(source as i64 - id as i64);
+                    }
+                }
             }
         }
     }
@@ -329,6 +368,13 @@ impl Reader<'_> {
             2 => Spelling::Hidden,
             3 => Spelling::Text,
             5 => Spelling::Binary(Binary::read(&mut self.bits)?),
+            7 => Spelling::Count { separator: self.affix(MAX_AFFIX_BYTES)? },
+            8 => Spelling::Derived(match self.bits.number()? {
+                0 => Derived::Place,
+                1 => Derived::Rest,
+                2 => Derived::Latest(self.near(id, column_count)?),
+                tag => return Err(Error::unsupported(format!("derivation {tag}"))),
+            }),
             tag => return Err(Error::unsupported(format!("spelling {tag}"))),
         })
     }

@@ -12,6 +12,7 @@ mod render;
 mod rules;
 mod slot;
 mod time;
+mod tree;
 
 use std::ops::Range;
 
@@ -21,7 +22,10 @@ pub use numeric::{Notation, Numeric};
 pub use render::{RenderScratch, Renderer};
 pub use time::{MONTHS, Pad, Pattern, TimeToken, Unit, WEEKDAYS, days_from_civil, days_in_month};
 
+pub use tree::{Branch, Tree, count_items};
+
 use crate::layout::Encoding;
+use crate::revision::Revision;
 use crate::values::Strings;
 
 pub type KindId = usize;
@@ -30,7 +34,7 @@ pub type ColumnId = usize;
 /// How a segment's records are spelled. Every record is one row of kind 0.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Template {
-    /// A tree: each kind but the first is an arm of exactly one choice in an earlier kind.
+    /// A tree: each kind but the first lies under exactly one choice or repeat in an earlier kind.
     pub kinds: Vec<Kind>,
     pub columns: Vec<Column>,
     /// Records are spelled in UTF-8 if this is a form of UTF-16, and then widened.
@@ -58,7 +62,7 @@ impl Template {
         let mut selectors = vec![false; self.columns.len()];
         for piece in self.kinds.iter().flat_map(|kind| &kind.pieces) {
             match piece {
-                Piece::Literal(_) => {}
+                Piece::Literal(_) | Piece::Repeat { .. } => {}
                 Piece::Slot(column) => self.columns[*column]
                     .spelling
                     .style_column()
@@ -86,9 +90,25 @@ impl Template {
                         columns.extend(self.columns_of(arm, 0..self.kinds[arm].pieces.len()));
                     }
                 }
+                &Piece::Repeat { count, item } => {
+                    columns.push(count);
+                    columns.extend(self.columns_of(item, 0..self.kinds[item].pieces.len()));
+                }
             }
         }
         columns
+    }
+
+    /// What lies between the items of the repeat that has this count column.
+    pub fn separator(&self, count: ColumnId) -> &[u8] {
+        if let Spelling::Count { separator } = &self.columns[count].spelling { separator } else { &[] }
+    }
+
+    /// The earliest revision that reads it.
+    pub fn revision(&self) -> Revision {
+        let is_new =
+            |column: &Column| matches!(column.spelling, Spelling::Count { .. } | Spelling::Derived(_));
+        if self.columns.iter().any(is_new) { Revision::V1_1 } else { Revision::V1_0 }
     }
 }
 
@@ -101,6 +121,11 @@ pub enum Piece {
     Choice {
         selector: ColumnId,
         arms: Range<KindId>,
+    },
+    /// A list: the next `n` rows of kind `item`, where `n` is this row's value of `count`.
+    Repeat {
+        count: ColumnId,
+        item: KindId,
     },
 }
 
@@ -127,9 +152,29 @@ pub enum Spelling {
     Numeric(Numeric),
     /// A number of a fixed width in bytes.
     Binary(Binary),
+    /// Never in a slot: the length of each list of a repeat, whose items have `separator` between them.
+    Count { separator: Vec<u8> },
+    /// Never in a slot, and not stored: it follows from other columns, and helps to predict those of its kind.
+    Derived(Derived),
+}
+
+/// What a derived column holds for each of its rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Derived {
+    /// How many items of its list come before it.
+    Place,
+    /// How many come after it.
+    Rest,
+    /// This column's value in the latest row of its own kind that began before.
+    Latest(ColumnId),
 }
 
 impl Spelling {
+    /// Whether a slot may have it.
+    pub fn is_spelled(&self) -> bool {
+        !matches!(self, Self::Hidden | Self::Count { .. } | Self::Derived(_))
+    }
+
     /// The hidden column that picks each row's style.
     pub fn style_column(&self) -> Option<ColumnId> {
         match self {

@@ -16,28 +16,41 @@ const SNIPPET_BUDGET: usize = 1 << 19;
 pub(super) enum Op {
     Literal(Padded),
     Slot(Slot),
-    Choice { selector: ColumnId, arms: Range<KindId> },
+    Choice {
+        selector: ColumnId,
+        arms: Range<KindId>,
+    },
+    /// Each item is spelled with the separator after it, and a list then loses the last one.
+    Repeat {
+        count: ColumnId,
+        item: KindId,
+    },
 }
 
 /// The pieces that a renderer spells, by kind.
 pub(super) struct Program {
     pub(super) kinds: Vec<Vec<Op>>,
+    pub(super) has_repeats: bool,
     snippet_count: usize,
 }
 
 impl Program {
     /// Prepares some pieces of `root`, and the kinds under them.
     pub(super) fn new(template: &Template, root: KindId, pieces: Range<usize>) -> Self {
-        let mut program =
-            Self { kinds: template.kinds.iter().map(|_| Vec::new()).collect(), snippet_count: 0 };
-        program.compile(template, root, pieces);
+        let mut program = Self {
+            kinds: template.kinds.iter().map(|_| Vec::new()).collect(),
+            has_repeats: false,
+            snippet_count: 0,
+        };
+        program.compile(template, root, pieces, &[]);
         program.allot_snippets(template);
         program
     }
 
-    fn compile(&mut self, template: &Template, kind: KindId, pieces: Range<usize>) {
+    fn compile(&mut self, template: &Template, kind: KindId, pieces: Range<usize>, tail: &[u8]) {
         let mut ops = Vec::new();
-        for piece in &template.kinds[kind].pieces[pieces] {
+        let tail = (!tail.is_empty()).then(|| Piece::Literal(tail.to_vec()));
+        for piece in template.kinds[kind].pieces[pieces].iter().chain(&tail) {
             match (piece, ops.last_mut()) {
                 (Piece::Literal(literal), Some(Op::Literal(tail) | Op::Slot(Slot { tail, .. }))) => {
                     tail.push(literal)
@@ -51,9 +64,20 @@ impl Program {
                     ops.push(Op::Slot(Slot { column, tail: Padded::default(), cache: None }))
                 }
                 (Piece::Choice { selector, arms }, _) => {
-                    arms.clone()
-                        .for_each(|arm| self.compile(template, arm, 0..template.kinds[arm].pieces.len()));
+                    arms.clone().for_each(|arm| {
+                        self.compile(template, arm, 0..template.kinds[arm].pieces.len(), &[])
+                    });
                     ops.push(Op::Choice { selector: *selector, arms: arms.clone() });
+                }
+                (&Piece::Repeat { count, item }, _) => {
+                    self.compile(
+                        template,
+                        item,
+                        0..template.kinds[item].pieces.len(),
+                        template.separator(count),
+                    );
+                    self.has_repeats = true;
+                    ops.push(Op::Repeat { count, item });
                 }
             }
         }

@@ -7,11 +7,11 @@ use super::lines::{OVERRUN, TileLines};
 use super::program::{Op, Program};
 use super::quick::WINDOW;
 use super::slot::{numbers, too_long};
-use super::{KindId, Piece, Template};
+use super::{KindId, Piece, Spelling, Template, count_items};
 use crate::error::{Error, Result};
 use crate::kernels::{MAX_BATCH_ROWS, SnippetBatch};
 use crate::layout::Encoding;
-use crate::values::{Strings, Values};
+use crate::values::{Strings, Values, is_reserved};
 
 /// Only the cache line that each row is at needs to stay in the first-level cache.
 const TILE_ROWS: usize = MAX_BATCH_ROWS;
@@ -32,9 +32,29 @@ pub struct RenderScratch {
     spelled: Vec<u8>,
     /// The next row of each kind.
     cursors: Vec<usize>,
+    /// Where the rows of each kind end that are to be spelled. Only repeats need it.
+    limits: Vec<usize>,
+    /// By the kind of their items.
+    lists: Vec<Lists>,
     tile_cursors: Vec<usize>,
     positions: Vec<usize>,
     spare: Vec<Vec<usize>>,
+}
+
+/// A repeat's lists, spelled, for the rows of its own kind from `first_row` on.
+#[derive(Default)]
+struct Lists {
+    first_row: usize,
+    texts: Strings,
+}
+
+/// Where some rows of one kind are spelled to.
+struct Output<'a, F> {
+    bytes: &'a mut Vec<u8>,
+    encoding: Encoding,
+    /// The most bytes that may be added.
+    max_len: usize,
+    on_row_end: F,
 }
 
 impl Renderer {
@@ -69,7 +89,8 @@ impl Renderer {
         max_len: usize,
         out: &mut Vec<u8>,
     ) -> Result<()> {
-        self.each_row(page, rows, scratch, max_len, out, |_| {})
+        let encoding = self.template.encoding;
+        self.each_row(page, rows, scratch, Output { bytes: out, encoding, max_len, on_row_end: |_| {} })
     }
 
     /// Like [`Self::render`], with a string for each row.
@@ -82,23 +103,132 @@ impl Renderer {
         out: &mut Strings,
     ) -> Result<()> {
         let max_len = max_len.min((u32::MAX as usize).saturating_sub(out.bytes.len()));
-        self.each_row(page, rows, scratch, max_len, &mut out.bytes, |end| out.ends.push(end as u32))
+        let (encoding, on_row_end) = (self.template.encoding, |end| out.ends.push(end as u32));
+        self.each_row(page, rows, scratch, Output { bytes: &mut out.bytes, encoding, max_len, on_row_end })
     }
 
     fn each_row(
         &self,
         page: &[Values],
-        mut rows: Range<usize>,
+        rows: Range<usize>,
         scratch: &mut RenderScratch,
-        max_len: usize,
-        out: &mut Vec<u8>,
-        mut on_row_end: impl FnMut(usize),
+        output: Output<impl FnMut(usize)>,
     ) -> Result<()> {
-        let RenderScratch { lines, spelled, cursors, tile_cursors, positions, spare } = scratch;
-        cursors.clear();
-        cursors.resize(self.program.kinds.len(), 0);
-        self.skip(page, self.root, rows.start, cursors)?;
-        let encoding = self.template.encoding;
+        let move_to = |row: usize, cursors: &mut Vec<usize>| {
+            cursors.clear();
+            cursors.resize(self.program.kinds.len(), 0);
+            self.skip(page, self.root, row, cursors)
+        };
+        move_to(rows.start, &mut scratch.cursors)?;
+        if !self.program.has_repeats {
+            return self.spell_tiles(page, self.root, rows.len(), scratch, output);
+        }
+        move_to(rows.end, &mut scratch.limits)?;
+        scratch.lists.resize_with(self.program.kinds.len(), Lists::default);
+        let mut room = output.max_len.saturating_mul(output.encoding.unit_len()).min(u32::MAX as usize / 2);
+        let spelled = self
+            .spell_lists(page, self.root, scratch, &mut room)
+            .and_then(|()| self.spell_tiles(page, self.root, rows.len(), scratch, output));
+        scratch.lists.clear();
+        spelled
+    }
+
+    /// Spells the lists of a kind and of its arms, so that a tile can copy each like a string. They take their
+    /// bytes from `room`.
+    fn spell_lists(
+        &self,
+        page: &[Values],
+        kind: KindId,
+        scratch: &mut RenderScratch,
+        room: &mut usize,
+    ) -> Result<()> {
+        let rows = scratch.cursors[kind]..scratch.limits[kind];
+        for op in self.program.kinds[kind].iter().filter(|_| !rows.is_empty()) {
+            match *op {
+                Op::Literal(_) | Op::Slot(_) => {}
+                Op::Choice { ref arms, .. } => {
+                    arms.clone().try_for_each(|arm| self.spell_lists(page, arm, scratch, room))?
+                }
+                Op::Repeat { count, item } => {
+                    let (counts, separator) =
+                        (numbers(page, count, rows.clone())?, self.template.separator(count));
+                    let texts = self.spell_items(page, item, counts, separator.len(), scratch, *room)?;
+                    *room = room.checked_sub(texts.bytes.len()).ok_or_else(too_long)?;
+                    scratch.lists[item] = Lists { first_row: rows.start, texts };
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A string for each of `counts`, of so many of the next rows of kind `item`.
+    fn spell_items(
+        &self,
+        page: &[Values],
+        item: KindId,
+        counts: &[i64],
+        separator_len: usize,
+        scratch: &mut RenderScratch,
+        room: usize,
+    ) -> Result<Strings> {
+        let (rows, mut lists) = (scratch.cursors[item]..scratch.limits[item], Strings::default());
+        let totals = counts.iter().scan(0, |total, &count| {
+            *total += count as usize;
+            Some(*total)
+        });
+        if let Some(bytes) = self.plain_bytes(page, item, rows.clone()) {
+            return Ok(Strings { bytes, ends: totals.map(|total| total as u32).collect() });
+        }
+        self.spell_lists(page, item, scratch, &mut { room })?;
+        let (mut item_ends, max_len) = (Vec::with_capacity(rows.len()), room + counts.len() * separator_len);
+        let on_row_end = |end| item_ends.push(end);
+        let output = Output { bytes: &mut lists.bytes, encoding: Encoding::Bytes, max_len, on_row_end };
+        self.spell_tiles(page, item, rows.len(), scratch, output)?;
+        self.drop_lists(item, &mut scratch.lists);
+        let (mut start, mut len) = (0, 0);
+        for total in totals {
+            let end = total.checked_sub(1).map_or(0, |last| item_ends[last]);
+            let own = start..end.saturating_sub(separator_len).max(start);
+            lists.bytes.copy_within(own.clone(), len);
+            (start, len) = (end, len + own.len());
+            lists.ends.push(len as u32);
+        }
+        lists.bytes.truncate(len);
+        Ok(lists)
+    }
+
+    /// The items of a kind whose every row is one byte, as in a string of scores.
+    fn plain_bytes(&self, page: &[Values], item: KindId, rows: Range<usize>) -> Option<Vec<u8>> {
+        let [Op::Slot(slot)] = &self.program.kinds[item][..] else { return None };
+        let is_byte = matches!(&self.template.columns[slot.column].spelling, Spelling::Binary(binary) if binary.width() == 1);
+        let values =
+            numbers(page, slot.column, rows).ok().filter(|_| is_byte && slot.tail.bytes().is_empty())?;
+        let has_odd_value = values.iter().fold(false, |any, &value| any | is_reserved(value));
+        (!has_odd_value).then(|| values.iter().map(|&value| value as u8).collect())
+    }
+
+    /// Frees what [`Self::spell_lists`] made, so that nested lists are not held once for each level.
+    fn drop_lists(&self, kind: KindId, lists: &mut [Lists]) {
+        for op in &self.program.kinds[kind] {
+            match op {
+                Op::Literal(_) | Op::Slot(_) => {}
+                Op::Choice { arms, .. } => arms.clone().for_each(|arm| self.drop_lists(arm, lists)),
+                Op::Repeat { item, .. } => lists[*item] = Lists::default(),
+            }
+        }
+    }
+
+    /// Spells the next rows of a kind, whose lists are spelled already.
+    fn spell_tiles(
+        &self,
+        page: &[Values],
+        kind: KindId,
+        row_count: usize,
+        scratch: &mut RenderScratch,
+        Output { bytes: out, encoding, max_len, mut on_row_end }: Output<impl FnMut(usize)>,
+    ) -> Result<()> {
+        let RenderScratch { lines, spelled, cursors, lists, tile_cursors, positions, spare, .. } = scratch;
+        let mut rows = 0..row_count;
         let limit = out.len().saturating_add(max_len);
 
         let (mut stride, batch) = (stride_for(128), &mut SnippetBatch::new());
@@ -118,11 +248,12 @@ impl Renderer {
             let mut tile = Tile {
                 page,
                 cursors,
+                lists,
                 moved: tile_cursors,
                 spare,
                 lines: TileLines { bytes: lines, stride, spelled, room },
             };
-            self.spell(self.root, positions, &mut tile, batch)?;
+            self.spell(kind, positions, &mut tile, batch)?;
 
             let lengths = || positions.iter().enumerate().map(|(line, end)| end - line * stride);
             let longest = lengths().max().unwrap_or(0);
@@ -164,11 +295,17 @@ impl Renderer {
     fn skip(&self, page: &[Values], kind: KindId, count: usize, cursors: &mut [usize]) -> Result<()> {
         cursors[kind] = count;
         for op in self.program.kinds[kind].iter().filter(|_| count > 0) {
-            if let Op::Choice { selector, arms } = op {
-                for &arm in numbers(page, *selector, 0..count)? {
-                    cursors[arm_kind(arms, arm)?] += 1;
+            match op {
+                Op::Literal(_) | Op::Slot(_) => {}
+                Op::Choice { selector, arms } => {
+                    for &arm in numbers(page, *selector, 0..count)? {
+                        cursors[arm_kind(arms, arm)?] += 1;
+                    }
+                    arms.clone().try_for_each(|arm| self.skip(page, arm, cursors[arm], cursors))?;
                 }
-                arms.clone().try_for_each(|arm| self.skip(page, arm, cursors[arm], cursors))?;
+                &Op::Repeat { count: column, item } => {
+                    self.skip(page, item, count_items(numbers(page, column, 0..count)?)?, cursors)?
+                }
             }
         }
         Ok(())
@@ -196,6 +333,13 @@ impl Renderer {
                     let picks = numbers(tile.page, *selector, first..first + positions.len())?;
                     batch.write(positions, tile.lines.bytes);
                     self.spell_choice(arms, picks, positions, tile, batch)?;
+                }
+                Op::Repeat { item, .. } => {
+                    let Lists { first_row, texts } = &tile.lists[*item];
+                    batch.write(positions, tile.lines.bytes);
+                    for (at, row) in positions.iter_mut().zip(first - first_row..) {
+                        tile.lines.string(at, texts, row)?;
+                    }
                 }
             }
         }
@@ -246,6 +390,7 @@ impl Renderer {
 struct Tile<'a> {
     page: &'a [Values],
     cursors: &'a mut [usize],
+    lists: &'a [Lists],
     /// Pairs of a kind and its cursor before this tile.
     moved: &'a mut Vec<usize>,
     spare: &'a mut Vec<Vec<usize>>,

@@ -77,6 +77,16 @@ fn add_part(table: &mut Table, kind: KindId, part: Part) {
             }
             Piece::Choice { selector, arms: ids }
         }
+        Part::Repeat { name, counts, separator, item: draft } => {
+            let column =
+                Column { kind, name, spelling: Spelling::Count { separator }, words: Strings::default() };
+            let count =
+                add_column(table, column, Values::Numbers(counts.into_iter().map(i64::from).collect()));
+            let item = table.template.kinds.len();
+            table.template.kinds.push(Kind::default());
+            draft.parts.into_iter().for_each(|part| add_part(table, item, part));
+            Piece::Repeat { count, item }
+        }
     };
     table.template.kinds[kind].pieces.push(piece);
 }

@@ -75,6 +75,14 @@ pub(crate) enum Part {
         selector: Vec<u32>,
         arms: Vec<Draft>,
     },
+    /// Each row continues with a list: the next `counts[row]` rows of `item`, with `separator` between them.
+    /// It needs revision 1.1. A record's lists must fit a page: see `MAX_PAGE_ROWS` and `MAX_PAGE_VALUES`.
+    Repeat {
+        name: Vec<u8>,
+        counts: Vec<u32>,
+        separator: Vec<u8>,
+        item: Draft,
+    },
 }
 
 impl Part {

@@ -2,6 +2,7 @@
 
 mod queries;
 mod records;
+mod repeats;
 
 pub(crate) use records::{PATTERNS, spell_table, styles};
 

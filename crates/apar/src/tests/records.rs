@@ -20,7 +20,12 @@ pub(crate) fn spell_table(table: &Table) -> Vec<u8> {
     render(&template, &table.values, 0..table.record_ends.len(), usize::MAX).unwrap()
 }
 
-fn render(template: &Template, page: &[Values], rows: Range<usize>, max_len: usize) -> Result<Vec<u8>> {
+pub(super) fn render(
+    template: &Template,
+    page: &[Values],
+    rows: Range<usize>,
+    max_len: usize,
+) -> Result<Vec<u8>> {
     let mut out = Vec::new();
     Renderer::new(Arc::new(template.clone())).render(
         page,
@@ -33,7 +38,7 @@ fn render(template: &Template, page: &[Values], rows: Range<usize>, max_len: usi
 }
 
 /// The plain twin of the renderer: one row of a kind.
-fn spell_row(
+pub(super) fn spell_row(
     template: &Template,
     page: &[Values],
     kind: KindId,
@@ -49,10 +54,19 @@ fn spell_row(
             Piece::Choice { selector, arms } => {
                 spell_row(template, page, arms.clone().nth(number(*selector) as usize)?, cursors, out)?;
             }
+            &Piece::Repeat { count, item } => {
+                for place in 0..number(count) {
+                    out.extend(if place > 0 { template.separator(count) } else { &[] });
+                    spell_row(template, page, item, cursors, out)?;
+                }
+            }
             &Piece::Slot(id) => match (&template.columns[id].spelling, &page[id]) {
                 (_, Values::Text(strings)) => out.extend_from_slice(strings.get(row)?),
                 (Spelling::Numeric(numeric), _) if !is_reserved(number(id)) => {
                     numeric.spell(number(id), numeric.style_column.map_or(0, number) as usize, out).ok()?;
+                }
+                (Spelling::Binary(binary), _) if !is_reserved(number(id)) => {
+                    out.extend_from_slice(&binary.spell(number(id)).ok()?[..binary.width()])
                 }
                 (Spelling::Dictionary, _) => {
                     out.extend_from_slice(template.columns[id].words.get(number(id) as usize)?)

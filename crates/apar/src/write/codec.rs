@@ -1,5 +1,6 @@
 //! Choosing the codec of a stretch: columns, text, zstd, or none.
 
+use apar_format::Revision;
 use apar_format::container::head::{Codec, Encoded, EncodedPage};
 use apar_format::container::section;
 use apar_format::kernels::LANES;
@@ -12,9 +13,9 @@ use super::estimate::{Estimate, Repeats, repeats};
 use super::guarded;
 use super::stretch::{Paging, Stretch, rows_before};
 use crate::level::{Level, Settings};
-use crate::plan;
 use crate::plan::text::encode_text;
 use crate::plan::zstd;
+use crate::plan::{self, Uncoded};
 use crate::split::{self, Source};
 
 const STORED_PAGE_LEN: usize = 256 << 10;
@@ -182,8 +183,15 @@ fn as_table(stretch: &Stretch, settings: Settings) -> Attempt {
     let records = table.record_ends.iter().zip(&table.starts_row);
     let records = records.map(|(&end, &is_row)| Record { end: end as usize, is_row });
     let known_rows = (!table.starts_row.is_empty()).then(|| rows_before(records, &stretch.part_ends()));
-    let mut encoded =
-        plan::encode_table(table, &stretch.bytes, settings).map_err(|mismatch| mismatch.to_string())?;
+    let mut encoded = match plan::encode_table(table, &stretch.bytes, settings) {
+        Ok(encoded) => encoded,
+        Err(Uncoded::Mismatch(reason)) => return Err(reason),
+        // Without lists, any record fits a page.
+        Err(Uncoded::OverLimit) if settings.revision > Revision::V1_0 => {
+            return as_table(stretch, Settings { revision: Revision::V1_0, ..settings });
+        }
+        Err(Uncoded::OverLimit) => return Ok(None),
+    };
     let fits = |page: &EncodedPage| page.raw_len > 0 && page.payload.len() <= MAX_PAYLOAD;
     if encoded.pages.len() > MAX_PAGES || !encoded.pages.iter().all(fits) {
         return Ok(None);

@@ -10,7 +10,9 @@ use crate::name::escape;
 use crate::query::TableReader;
 use crate::query::projection::{DataKind, first_key};
 use crate::query::syntax::key_text;
-use crate::records::{ColumnId, Form, KindId, Mapping, Notation, Numeric, Piece, Spelling, Template};
+use crate::records::{
+    ColumnId, Derived, Form, KindId, Mapping, Notation, Numeric, Piece, Spelling, Template,
+};
 
 /// A sum of more addends is named by its columns alone.
 const MAX_SPELLED_ADDENDS: usize = 4;
@@ -58,6 +60,13 @@ impl Labels {
                 }
                 (Spelling::Hidden, name) if name.is_empty() => "(form)".into(),
                 (Spelling::Hidden, name) => format!("(form of {name})"),
+                (Spelling::Count { .. }, name) if name.is_empty() => "(length)".into(),
+                (Spelling::Count { .. }, name) => format!("(length of {name})"),
+                (Spelling::Derived(Derived::Place), _) => "(place in list)".into(),
+                (Spelling::Derived(Derived::Rest), _) => "(rest of list)".into(),
+                (&Spelling::Derived(Derived::Latest(source)), _) => {
+                    format!("(latest {})", all.name(source).chars().take(MAX_NAME_BYTES).collect::<String>())
+                }
                 (_, name) if name.is_empty() => format!("(column {id})"),
                 (_, name) => name,
             };
@@ -84,7 +93,7 @@ impl Labels {
             }
             for id in columns {
                 let column = &template.columns[id];
-                if column.spelling != Spelling::Hidden {
+                if column.spelling.is_spelled() {
                     // A member of JSON has the path to each of its values.
                     let own = if syntax.is_json() && !column.name.is_empty() {
                         shown(&column.name)
@@ -131,6 +140,8 @@ impl Labels {
 pub(super) fn spelling(spelling: &Spelling) -> String {
     let name = match spelling {
         Spelling::Hidden => "hidden",
+        Spelling::Count { .. } => "count",
+        Spelling::Derived(_) => "derived",
         Spelling::Dictionary => "dictionary",
         Spelling::Text => "text",
         Spelling::Numeric(Numeric { notation: Notation::Time { .. }, .. }) => "time",

@@ -8,7 +8,7 @@ use crate::columns::{Scratch, TableModel};
 use crate::container::section::Place;
 use crate::error::Result;
 use crate::read::{Archive, Segment};
-use crate::records::{Piece, Spelling, Template};
+use crate::records::{Piece, Spelling, Template, count_items};
 
 /// `file` is one that has bytes in it, whose header names the fields.
 pub(super) fn segment(
@@ -60,7 +60,7 @@ fn columns(
         report.spelling = describe::spelling(spelling);
         report.model_bytes = (model.column_model(id).len() + word_bytes[id]) as u64;
         report.data_bytes = stream_bytes[id];
-        if *spelling != Spelling::Text {
+        if !matches!(spelling, Spelling::Text | Spelling::Derived(_)) {
             let numbers = NumberModel::read(model.column_model(id), id)?;
             (report.cells, report.clusters) = (numbers.cells.len() as u64, numbers.map.clusters() as u64);
             (report.given, report.prediction) = describe::prediction(&numbers, id, labels);
@@ -81,7 +81,12 @@ fn count(archive: &Archive, segment: &Segment, model: &TableModel) -> Result<Cou
         Piece::Choice { selector, arms } => Some((*selector, arms.clone())),
         _ => None,
     });
-    let order = model.decoding_order(choices.clone().map(|(selector, _)| selector))?;
+    let repeats = template.kinds.iter().flat_map(|kind| &kind.pieces).filter_map(|piece| match piece {
+        &Piece::Repeat { count, item } => Some((count, item)),
+        _ => None,
+    });
+    let selectors = choices.clone().map(|(selector, _)| selector);
+    let order = model.decoding_order(selectors.chain(repeats.clone().map(|(count, _)| count)))?;
     let (mut kind_rows, mut stream_bytes) = (vec![0; template.kinds.len()], vec![0; template.columns.len()]);
     let (mut buffer, mut scratch, mut pages) = (Vec::new(), Scratch::default(), 0..segment.head.pages.len());
     while !pages.is_empty() {
@@ -93,6 +98,9 @@ fn count(archive: &Archive, segment: &Segment, model: &TableModel) -> Result<Cou
             let (records, streams) = model.streams(payload)?;
             kind_rows[0] += records as u64;
             stream_bytes.iter_mut().zip(streams).for_each(|(total, stream)| *total += stream.len() as u64);
+            for (count, item) in repeats.clone() {
+                kind_rows[item] += count_items(page.columns[count].numbers())? as u64;
+            }
             for (selector, arms) in choices.clone() {
                 let picks = page.columns[selector].numbers().iter();
                 picks

@@ -12,6 +12,7 @@ use super::profile::{Nature, Profile};
 use super::sums::{self, Past};
 use super::{Kind, lookups};
 use crate::plan::distinct::Tally;
+use crate::plan::effort::Effort;
 use crate::plan::recipe::{Grain, Recipe};
 
 /// What a context term costs in the model, beyond its classes.
@@ -136,6 +137,14 @@ impl<'a> Search<'a> {
             listed_for: None,
             has_moved: false,
         }
+    }
+
+    /// For a column that is not stored. It costs nothing, and so never looks for a move.
+    pub(super) fn derived(target: &'a Profile, kind: &Kind) -> Self {
+        let effort = &Effort { neighbours: 0, terms: 0, predictions: 0, ..*kind.effort };
+        let mut search = Self::new(target, &Kind { effort, ..*kind });
+        search.plan.bits = 0.0;
+        search
     }
 
     /// Works out the moves that use only `neighbours`.

@@ -73,28 +73,55 @@ pub(super) fn bits_alone(values: &[i64], nature: Nature, rows: KindRows, effort:
 }
 
 /// A recipe for each of `columns`, which ascend and have at least one row. They depend only on each other.
-pub(super) fn plan_kind(columns: &[(usize, Nature)], rows: KindRows, effort: &Effort) -> Vec<Recipe> {
+/// Those from `first_derived` on only serve the others.
+pub(super) fn plan_kind(
+    columns: &[(usize, Nature)],
+    first_derived: usize,
+    rows: KindRows,
+    effort: &Effort,
+) -> Vec<Recipe> {
     let sample = &Sample::new(rows.pages, effort);
     let batches = (columns.len() * sample.len()).div_ceil(effort.sample_values).max(1);
     let batch_len = columns.len().div_ceil(batches).max(effort.neighbours).max(1);
-    columns.chunks(batch_len).flat_map(|batch| plan_together(batch, rows, sample, effort)).collect()
+    let plans =
+        columns.chunks(batch_len).flat_map(|batch| plan_together(batch, first_derived, rows, sample, effort));
+    plans.map(|(_, recipe)| recipe).collect()
 }
 
+/// The bits that [`plan_kind`] expects all of `columns` to take.
+pub(super) fn bits_together(
+    columns: &[(usize, Nature)],
+    first_derived: usize,
+    rows: KindRows,
+    effort: &Effort,
+) -> f64 {
+    let sample = &Sample::new(rows.pages, effort);
+    plan_together(columns, first_derived, rows, sample, effort).into_iter().map(|(bits, _)| bits).sum()
+}
+
+/// Each column's bits and recipe.
 fn plan_together(
     columns: &[(usize, Nature)],
+    first_derived: usize,
     rows: KindRows,
     sample: &Sample,
     effort: &Effort,
-) -> Vec<Recipe> {
+) -> Vec<(f64, Recipe)> {
     let profile = |&(column, nature): &(usize, Nature)| {
         Profile::new(column, nature, rows.columns[column].numbers(), sample, effort)
     };
     let profiles: Vec<Profile> = columns.par_iter().with_max_len(1).map(profile).collect();
     let kind = Kind { rows, sample, profiles: &profiles, effort };
-    let mut searches: Vec<Search> =
-        profiles.par_iter().with_max_len(1).map(|profile| Search::new(profile, &kind)).collect();
+    let mut searches: Vec<Search> = profiles
+        .par_iter()
+        .with_max_len(1)
+        .map(|profile| match profile.column < first_derived {
+            true => Search::new(profile, &kind),
+            false => Search::derived(profile, &kind),
+        })
+        .collect();
     if effort.neighbours > 0 && columns.len() > 1 {
         order::make_moves(&mut searches, &kind);
     }
-    searches.into_iter().map(Search::into_recipe).collect()
+    searches.into_iter().map(|search| (search.plan.bits, search.into_recipe())).collect()
 }

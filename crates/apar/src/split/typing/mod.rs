@@ -51,6 +51,7 @@ pub(super) fn type_draft(bytes: &[u8], draft: &mut Draft, parts: Parts) {
                 fields.push(std::mem::take(spans));
             }
             Part::Choice { arms, .. } => arms.par_iter_mut().for_each(|arm| type_draft(bytes, arm, parts)),
+            Part::Repeat { item, .. } => type_draft(bytes, item, parts),
             Part::Separator(separator) => {
                 if let Part::Field { spans, .. } = &mut **separator {
                     **separator = type_separator(
