@@ -92,3 +92,10 @@ fn a_fault_is_traced_to_its_page() {
         assert!(matches!(error, Error::Corrupt { offset, .. } if offset == Some(page.offset)), "{error}");
     }
 }
+
+#[test]
+fn a_header_that_starts_above_its_end_is_no_fault() {
+    let bytes = fs::read(invalid_vectors().join("../valid/header-backwards.apar")).unwrap();
+    let table = Archive::new(bytes).unwrap().open_table("csv").unwrap();
+    assert_eq!(table.column_names().unwrap(), ["0", "1"]);
+}

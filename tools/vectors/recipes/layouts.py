@@ -49,6 +49,12 @@ def unusual_layouts() -> Iterator[Recipe]:
         ),
         claims=["layout.padded"],
     )
+    yield Recipe(
+        "header-backwards",
+        "A header that starts above its end, so that the table has none",
+        archive(with_rows(b"csv", delimited(range(9, 6)), b"title\n", [b"1,2\n"])),
+        claims=["layout.header-backwards"],
+    )
     escapes = [rb'{"a":"\"}"}', rb'{"a":"\\"}']
     malformed = [b'{"a":1,', b'{"a":"x,"b":1}', b'{"a":[{},1}', b'{"a":"\\\n}', b'{"a":{"b":1}']
     yield Recipe(
