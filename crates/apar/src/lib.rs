@@ -55,5 +55,5 @@ struct Guide;
 pub mod internals {
     pub use crate::plan::kernels;
     pub use crate::plan::text::measure::{TextSize, clustered_text_size, text_size};
-    pub use crate::probe::{Input, Segment};
+    pub use crate::probe::{Input, Input as Piece, Segment};
 }

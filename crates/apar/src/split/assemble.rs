@@ -4,11 +4,25 @@ use apar_format::records::{Column, ColumnId, Kind, KindId, Piece, Spelling};
 use apar_format::values::{Strings, Values};
 
 use super::draft::{Draft, Part};
+use super::nested::Nesting;
 use super::shape::Declined;
-use super::typing::{Parts, type_draft};
+use super::typing::{Typing, type_draft};
+use crate::level::Settings;
 use crate::table::Table;
 
 impl Draft {
+    /// Like [`Self::into_table`], and also looks for fields inside the fields.
+    pub(crate) fn into_nested_table(
+        self,
+        bytes: &[u8],
+        record_ends: Vec<u32>,
+        starts_row: Vec<bool>,
+        settings: Settings,
+    ) -> Result<Table, Declined> {
+        let typed = Nesting::new(bytes, &record_ends, settings).typed(self);
+        typed.into_table(bytes, record_ends, starts_row)
+    }
+
     /// Types the fields, whose spans lie in `bytes`. The other arguments become the table's fields of the same names.
     pub(crate) fn into_table(
         mut self,
@@ -16,7 +30,7 @@ impl Draft {
         record_ends: Vec<u32>,
         starts_row: Vec<bool>,
     ) -> Result<Table, Declined> {
-        type_draft(bytes, &mut self, Parts::Many);
+        type_draft(bytes, &mut self, Typing::FLAT);
         let mut table = Table { record_ends, starts_row, ..Table::default() };
         table.template.kinds.push(Kind::default());
         self.parts.into_iter().for_each(|part| add_part(&mut table, 0, part));

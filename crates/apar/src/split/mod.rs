@@ -8,10 +8,13 @@ mod draft;
 mod fixed;
 mod json;
 mod lines;
+mod markup;
+mod nested;
 mod runs;
 mod shape;
 #[cfg(test)]
 mod shape_tests;
+mod sql;
 mod typing;
 
 use std::sync::Arc;
@@ -27,6 +30,8 @@ type Sniffer = fn(FileStart) -> Result<Arc<dyn Splitter>, Declined>;
 const SPLITTERS: &[(&str, Sniffer)] = &[
     ("array", sniffer::<array::Array>),
     ("json", sniffer::<json::Json>),
+    ("markup", sniffer::<markup::Markup>),
+    ("sql", sniffer::<sql::Sql>),
     ("delimited", sniffer::<delimited::DelimitedFile>),
     ("fixed", sniffer::<fixed::Fixed>),
     ("lines", sniffer::<lines::Lines>),

@@ -21,7 +21,6 @@ pub(crate) struct FileStart<'a> {
     /// That of the whole file.
     pub(crate) size: u64,
     /// The shape and its layout must need nothing newer.
-    #[allow(dead_code, reason = "no shape needs a later revision yet")]
     pub(crate) revision: Revision,
 }
 
@@ -34,8 +33,20 @@ impl<'a> FileStart<'a> {
         Self { name, head: &start[..start.len().min(Self::HEAD_LEN)], size, revision }
     }
 
+    /// Text may hold a few zero bytes, or runs of them as a crash leaves in a log.
     pub(super) fn is_binary(&self) -> bool {
-        self.head.contains(&0)
+        const LINES_PER_STRAY: usize = 64;
+        let is_stray =
+            |pair: &&[u8]| pair[0] < b' ' && !b"\t\n\r\x0c\x1b".contains(&pair[0]) && pair[0] != pair[1];
+        let lines = || memchr::memchr_iter(b'\n', self.head).count();
+        let most = self.head.contains(&0).then(|| lines() / LINES_PER_STRAY);
+        most.is_some_and(|most| most == 0 || self.head.windows(2).filter(is_stray).nth(most).is_some())
+    }
+
+    /// What follows the name's last dot, in lower case.
+    pub(super) fn extension(&self) -> Vec<u8> {
+        let last = apar_format::name::split_last(self.name).1;
+        memchr::memrchr(b'.', last).map_or(Vec::new(), |dot| last[dot + 1..].to_ascii_lowercase())
     }
 }
 

@@ -1,6 +1,7 @@
 //! Delimited text: CSV and its relatives.
 
 mod header;
+mod like_fields;
 mod rows;
 mod sniff;
 mod tables;
@@ -13,14 +14,15 @@ use tables::{HEADING, OTHER, Survey};
 
 use super::draft::{Draft, Part, Span};
 use super::lines::has_time;
+use super::nested::Nesting;
 use super::shape::{Declined, FileStart, Source, Splitter, stable_hash};
 use crate::level::Settings;
 use crate::table::Table;
 use apar_format::layout::Layout;
 use apar_format::layout::{Delimited, Dialect, Encoding};
 
-/// A table with more fields is left to a general compressor.
-const MAX_FIELDS: usize = 20_000;
+/// A table with more fields is left to a general compressor: not even as a list would a row fit a page.
+const MAX_FIELDS: usize = 65_000;
 
 #[derive(Debug)]
 pub(crate) struct DelimitedFile {
@@ -42,8 +44,8 @@ impl Splitter for DelimitedFile {
         }
     }
 
-    fn split(&self, bytes: &[u8], sources: &[Source], _: Settings) -> Result<Table, Declined> {
-        split(bytes, sources, self)
+    fn split(&self, bytes: &[u8], sources: &[Source], settings: Settings) -> Result<Table, Declined> {
+        split(bytes, sources, self, settings)
     }
 
     fn layout(&self) -> Layout {
@@ -84,7 +86,12 @@ struct Share {
     dialect: Dialect,
 }
 
-fn split(bytes: &[u8], sources: &[Source], first: &DelimitedFile) -> Result<Table, Declined> {
+fn split(
+    bytes: &[u8],
+    sources: &[Source],
+    first: &DelimitedFile,
+    settings: Settings,
+) -> Result<Table, Declined> {
     const BAD_TEXT: Declined = Declined::Because("its UTF-16 is malformed");
     let DelimitedFile { layout: Delimited { encoding, .. }, names, .. } = first;
     let to_utf8 = |wide| encoding.to_utf8(wide).ok_or(BAD_TEXT);
@@ -104,9 +111,9 @@ fn split(bytes: &[u8], sources: &[Source], first: &DelimitedFile) -> Result<Tabl
         shares.push(Share { range, header, dialect: layout.dialect });
     }
     if *encoding == Encoding::Bytes {
-        return split_shares(bytes, &shares, names);
+        return split_shares(bytes, &shares, names, settings);
     }
-    let mut table = split_shares(&utf8, &shares, names)?;
+    let mut table = split_shares(&utf8, &shares, names, settings)?;
     // The reach of a quote is counted in code units, so at its very limit the two texts could disagree.
     if table.record_ends.len() != record_ends.len() {
         return Err(Declined::Because("a quoted field of its UTF-16 is too long"));
@@ -115,13 +122,18 @@ fn split(bytes: &[u8], sources: &[Source], first: &DelimitedFile) -> Result<Tabl
     Ok(table)
 }
 
-fn split_shares(bytes: &[u8], shares: &[Share], names: &[Vec<u8>]) -> Result<Table, Declined> {
+fn split_shares(
+    bytes: &[u8],
+    shares: &[Share],
+    names: &[Vec<u8>],
+    settings: Settings,
+) -> Result<Table, Declined> {
     let survey = Survey::new(bytes, shares, names);
     if survey.tables.is_empty() {
         return Err(Declined::Because("it has no rows"));
     }
     if survey.tables.iter().map(|table| *table.fields.end()).sum::<usize>() > MAX_FIELDS {
-        return Err(Declined::Because("it has more than 20,000 fields"));
+        return Err(Declined::Because("it has more than 65,000 fields"));
     }
     let mut records = vec![Vec::new(); survey.tables.len() + 2];
     let mut selector = Vec::with_capacity(survey.arms.len());
@@ -137,9 +149,11 @@ fn split_shares(bytes: &[u8], shares: &[Share], names: &[Vec<u8>]) -> Result<Tab
         start = end;
     }
     let lines = records.split_off(survey.tables.len()).into_iter().zip(["(heading)", "(other lines)"]);
-    let draft = |(table, records): (_, &Vec<Span>)| Rows::new(bytes, shares, table, records).into_draft();
+    let nesting = Nesting::new(bytes, &survey.ends, settings);
+    let draft =
+        |(table, records): (_, &Vec<Span>)| Rows::new(bytes, shares, table, records).into_draft(&nesting);
     let mut arms: Vec<Draft> = survey.tables.par_iter().zip(&records).map(draft).collect();
     arms.extend(lines.map(|(spans, name)| Draft { parts: vec![Part::Field { name: name.into(), spans }] }));
     let root = Draft { parts: vec![Part::choice(b"", selector, arms)] };
-    root.into_table(bytes, survey.ends, survey.starts_row)
+    root.into_nested_table(bytes, survey.ends, survey.starts_row, settings)
 }

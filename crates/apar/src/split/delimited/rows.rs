@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use apar_format::cpu::accelerated;
 
-use super::Share;
 use super::tables::Outline;
+use super::{Share, like_fields};
 use crate::split::draft::{Draft, Part, Span};
+use crate::split::nested::Nesting;
 use crate::split::typing::{Fields, type_fields};
 
 /// A field or a separator, by the marks of its row that it lies between.
@@ -47,21 +48,47 @@ impl<'a> Rows<'a> {
     }
 
     /// A delimiter is a literal, unless short rows lack it. Their missing fields are empty.
-    pub(super) fn into_draft(self) -> Draft {
-        let has_own_separator = |field: usize| field + 1 >= *self.outline.fields.start();
-        let fields = 0..*self.outline.fields.end();
-        let names = fields.clone().flat_map(|field| {
-            let name = self.outline.names.get(field).cloned().unwrap_or_default();
-            [Some(name)].into_iter().chain(has_own_separator(field).then_some(None))
+    pub(super) fn into_draft(mut self, nesting: &Nesting) -> Draft {
+        let (outline, delimiter) = (self.outline, self.shares[0].dialect.delimiter);
+        let has_own_separator = |field: usize| field + 1 >= *outline.fields.start();
+        let name = |field: usize| outline.names.get(field).cloned().unwrap_or_default();
+        // Up to the first field that has a separator of its own, a field's number is that of its place.
+        let runs = like_fields::find(&self, *outline.fields.start(), delimiter, nesting);
+        let lists = runs.iter().map(|run| {
+            like_fields::list(&self, 0..self.records.len(), run.clone(), delimiter, name(run.start))
         });
-        let mut typed = type_fields(self.bytes, &self, names.collect()).into_iter();
-        let delimiter = Part::Separator(Box::new(Part::Literal(vec![self.shares[0].dialect.delimiter])));
+        let mut lists = lists.map(|list| nesting.typed(list).parts).collect::<Vec<_>>().into_iter();
+        runs.iter().rev().for_each(|run| drop(self.places.drain(run.clone())));
+        let run_of = |field: usize| runs.iter().find(|run| run.contains(&field));
+
+        let fields = 0..*outline.fields.end();
+        let names = fields.clone().flat_map(|field| {
+            run_of(field)
+                .is_none()
+                .then(|| Some(name(field)))
+                .into_iter()
+                .chain(has_own_separator(field).then_some(None))
+        });
+        let mut typed = type_fields(self.bytes, &self, names.collect(), nesting.typing()).into_iter();
+        let delimiter = Part::Separator(Box::new(Part::Literal(vec![delimiter])));
         let mut parts = Vec::new();
         for field in fields {
-            parts.extend(typed.by_ref().take(1 + usize::from(has_own_separator(field))).flatten());
-            parts.extend((!has_own_separator(field)).then(|| delimiter.clone()));
+            match run_of(field) {
+                Some(run) if field + 1 < run.end => continue,
+                Some(_) => parts.extend(lists.next().into_iter().flatten()),
+                None => parts.extend(typed.next().into_iter().flatten()),
+            }
+            match has_own_separator(field) {
+                true => parts.extend(typed.next().into_iter().flatten()),
+                false => parts.push(delimiter.clone()),
+            }
         }
-        Draft { parts }
+        // Separators count fields, so they would mislead a query past a list. It reads such rows as text.
+        let unmarked = |part| match part {
+            Part::Separator(inner) if !runs.is_empty() => *inner,
+            other => other,
+        };
+        Draft { parts: parts.into_iter().map(unmarked).collect() }
     }
 
     /// A row's marks are its start, the end of each field, and its end.

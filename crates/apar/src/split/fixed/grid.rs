@@ -5,9 +5,9 @@ const MIN_LINES: usize = 12;
 /// No number has more digits, so a wider run of them holds several.
 const MAX_NUMBER_WIDTH: usize = 19;
 
-pub(super) struct Grid {
+pub(in crate::split) struct Grid {
     /// Where each field but the first starts.
-    pub(super) starts: Vec<u16>,
+    pub(in crate::split) starts: Vec<u16>,
     /// Those of `starts` at which rows have a space.
     gutters: Vec<usize>,
     /// The places at which nearly all rows have a digit.
@@ -25,7 +25,7 @@ struct Place {
 
 impl Grid {
     /// `None` if the lines, which come without their ends, are no table.
-    pub(super) fn find(lines: &[&[u8]]) -> Option<Self> {
+    pub(in crate::split) fn find(lines: &[&[u8]]) -> Option<Self> {
         let rows = likely_rows(lines)?;
         let mut places = vec![Place::default(); rows.iter().map(|row| row.len()).max()?];
         for row in &rows {
@@ -71,7 +71,7 @@ impl Grid {
     }
 
     /// A row may spill into one gutter, as a number does that has grown a digit.
-    pub(super) fn fits(&self, line: &[u8]) -> bool {
+    pub(in crate::split) fn fits(&self, line: &[u8]) -> bool {
         let spills = self.gutters.iter().filter(|&&at| line.get(at).is_some_and(|&byte| byte != b' '));
         !is_remark(line) && spills.count() <= 1
     }

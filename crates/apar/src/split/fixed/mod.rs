@@ -1,6 +1,6 @@
 //! Fixed-width and space-aligned tables.
 
-mod grid;
+pub(super) mod grid;
 
 use apar_format::layout::fixed::{FixedWidth, content, fields};
 use grid::Grid;
@@ -32,8 +32,8 @@ impl Splitter for Fixed {
         sniff(file.head).ok_or(Declined::Because("its lines are not aligned in fields"))
     }
 
-    fn split(&self, bytes: &[u8], sources: &[Source], _: Settings) -> Result<Table, Declined> {
-        split(bytes, sources, self)
+    fn split(&self, bytes: &[u8], sources: &[Source], settings: Settings) -> Result<Table, Declined> {
+        split(bytes, sources, self, settings)
     }
 
     fn layout(&self) -> Layout {
@@ -63,7 +63,7 @@ fn sniff(head: &[u8]) -> Option<Fixed> {
 }
 
 /// Bytes that are not the table that the start of their file promised are split as lines.
-fn split(bytes: &[u8], sources: &[Source], first: &Fixed) -> Result<Table, Declined> {
+fn split(bytes: &[u8], sources: &[Source], first: &Fixed, settings: Settings) -> Result<Table, Declined> {
     let (mut lines, mut starts_row) = (Vec::new(), Vec::new());
     let mut is_one_layout = true;
     for source in sources {
@@ -79,7 +79,7 @@ fn split(bytes: &[u8], sources: &[Source], first: &Fixed) -> Result<Table, Decli
     // A sample of the whole segment shows boundaries that the start of the file did not.
     let sample: Vec<&[u8]> = spread(&lines, SAMPLE_LINES).map(|line| content(line.of(bytes))).collect();
     let Some(grid) = Grid::find(&sample) else {
-        return super::lines::split_records(bytes, &lines, starts_row);
+        return super::lines::split_records(bytes, &lines, starts_row, settings);
     };
     if lines.len() * grid.starts.len() > bytes.len() {
         return Err(Declined::Because("most of its lines are too short for their fields"));
@@ -114,5 +114,10 @@ fn split(bytes: &[u8], sources: &[Source], first: &Fixed) -> Result<Table, Decli
     parts.push(line_ends.into_part(b"line end"));
     let arms = vec![Draft { parts }, Draft { parts: vec![Part::Field { name: Vec::new(), spans: others }] }];
     let record_ends = lines.iter().map(|line| line.end).collect();
-    Draft { parts: vec![Part::choice(b"line", selector, arms)] }.into_table(bytes, record_ends, starts_row)
+    Draft { parts: vec![Part::choice(b"line", selector, arms)] }.into_nested_table(
+        bytes,
+        record_ends,
+        starts_row,
+        settings,
+    )
 }

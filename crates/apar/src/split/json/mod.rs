@@ -41,8 +41,8 @@ impl Splitter for Json {
         sniff(file.name, file.head)
     }
 
-    fn split(&self, bytes: &[u8], sources: &[Source], _: Settings) -> Result<Table, Declined> {
-        split(bytes, sources, self)
+    fn split(&self, bytes: &[u8], sources: &[Source], settings: Settings) -> Result<Table, Declined> {
+        split(bytes, sources, self, settings)
     }
 
     fn layout(&self) -> Layout {
@@ -115,8 +115,7 @@ fn cut_document(bytes: &[u8], want: usize) -> Option<usize> {
     last(b'\n').or_else(|| last(b','))
 }
 
-fn split(bytes: &[u8], sources: &[Source], first: &Json) -> Result<Table, Declined> {
-    const TOO_LARGE: Declined = Declined::Because("a JSON value is nested too deeply, or longer than 1 MiB");
+fn split(bytes: &[u8], sources: &[Source], first: &Json, settings: Settings) -> Result<Table, Declined> {
     let has_rows = first.rows.is_some();
     let mut texts: Vec<Range<usize>> = Vec::new();
     for source in sources {
@@ -134,17 +133,16 @@ fn split(bytes: &[u8], sources: &[Source], first: &Json) -> Result<Table, Declin
         }
     }
     let sample_len = (texts.len() / bytes.len().div_ceil(SAMPLE_BYTES).max(1)).max(MIN_SAMPLE_TEXTS);
-    let schema =
-        Schema::learn(bytes, &spread(&texts, sample_len).cloned().collect::<Vec<_>>()).ok_or(TOO_LARGE)?;
+    let schema = Schema::learn(bytes, &spread(&texts, sample_len).cloned().collect::<Vec<_>>());
     let slots = Slots::assign(&schema, has_rows);
 
     let mut records = Records::new(bytes, &schema, &slots);
     let mut texts = texts.into_iter().peekable();
     for source in sources {
         while let Some(text) = texts.next_if(|text| text.end <= source.range.end) {
-            records.add_text(text, has_rows).ok_or(TOO_LARGE)?;
+            records.add_text(text, has_rows);
         }
         records.end_record(source.range.end);
     }
-    records.into_table(has_rows)
+    records.into_table(has_rows, settings)
 }

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use apar_format::layout::json::{Class, Tokens};
+use apar_format::layout::json::Class;
 
-use super::schema::{Frame, MAX_NESTING, NOWHERE, ROOT, Schema};
+use super::schema::{Container, NOWHERE, ROOT, Schema, shallow_tokens};
 use super::slots::{SlotId, Slots};
+use crate::level::Settings;
 use crate::split::draft::{Draft, Part, Span};
 use crate::split::runs::StringRuns;
 use crate::split::shape::Declined;
@@ -13,9 +14,13 @@ use crate::table::Table;
 
 /// Longer text between two scalars becomes records of its own, of at most this size.
 const MAX_GAP_BYTES: usize = 1024;
+/// A longer scalar is such text too, so that no record takes much memory to read.
 const MAX_SCALAR_BYTES: usize = 1 << 20;
 /// The most choices that an optional member may lie under.
 const MAX_OPTION_DEPTH: usize = 16;
+
+/// With less than one part in this many in values and repeated text, columns are not worth coding.
+const MIN_REGULAR_PART: usize = 8;
 
 /// What one slot has taken.
 #[derive(Default)]
@@ -38,7 +43,7 @@ pub(super) struct Records<'a> {
     selector: Vec<u32>,
     record_ends: Vec<u32>,
     starts_row: Vec<bool>,
-    stack: Vec<Frame>,
+    stack: Vec<Container>,
     /// Everything before this has been given to a record.
     taken: usize,
     /// The latest slot of the record that is being filled.
@@ -68,58 +73,61 @@ impl<'a> Records<'a> {
         }
     }
 
-    /// Adds a row or a document, which starts a record. `None` if it is over a limit.
-    pub(super) fn add_text(&mut self, text: Range<usize>, is_row: bool) -> Option<()> {
+    /// Adds a row or a document, which starts a record.
+    pub(super) fn add_text(&mut self, text: Range<usize>, is_row: bool) {
         self.end_record(text.start);
         self.next_starts_row = is_row;
         let (schema, places) = (self.schema, &self.slots.places);
-        let root = Frame { node: ROOT, ..Frame::default() };
-        let mut frame = root;
+        let root = Container { node: ROOT, ..Container::default() };
+        let mut container = root;
         self.stack.clear();
-        for token in Tokens::new(&self.bytes[..text.end], text.start) {
+        for token in shallow_tokens(&self.bytes[..text.end], text.start) {
             let (depth, mut value) = (self.stack.len(), token.start..token.end);
-            let has_key = std::mem::replace(&mut frame.has_key, token.class == Class::Key);
-            let node = if has_key { frame.member } else { schema.nodes[frame.node].item };
+            let has_key = std::mem::replace(&mut container.has_key, token.class == Class::Key);
+            let node = if has_key { container.member } else { schema.nodes[container.node].item };
             let slot = match token.class {
-                Class::Key if schema.nodes[frame.node].is_map => {
-                    frame.member = schema.nodes[frame.node].item;
+                Class::Key if schema.nodes[container.node].is_map => {
+                    container.member = schema.nodes[container.node].item;
                     self.has_fields &= depth > 1;
-                    places[frame.node].key
+                    places[container.node].key
                 }
                 Class::Key => {
-                    frame.member = schema.member(&frame, &self.bytes[value.clone()]).unwrap_or(NOWHERE);
+                    container.member =
+                        schema.member(&container, &self.bytes[value.clone()]).unwrap_or(NOWHERE);
                     self.has_fields &= depth > 1 || depth == 1 && !has_key;
                     None
                 }
                 Class::Scalar => {
-                    let in_tuple = places[frame.node].tuple.clone().nth(frame.items).filter(|_| !has_key);
-                    frame.items += usize::from(!has_key);
+                    let in_tuple =
+                        places[container.node].tuple.clone().nth(container.items).filter(|_| !has_key);
+                    container.items += usize::from(!has_key);
                     let slot = in_tuple.or(places[node].scalar);
                     self.has_fields &= depth > 1 || has_key && slot.is_some();
                     slot
                 }
-                Class::Open if depth == MAX_NESTING => return None,
                 Class::Open => {
                     self.has_fields &= match depth {
                         0 => self.bytes[token.start] == b'{' && self.next_starts_row,
                         1 => has_key && places[node].close.is_some(),
                         _ => true,
                     };
-                    self.stack.push(std::mem::replace(&mut frame, Frame { node, ..Frame::default() }));
+                    self.stack
+                        .push(std::mem::replace(&mut container, Container { node, ..Container::default() }));
                     None
                 }
                 Class::Close => {
                     value.start = token.end;
                     self.has_fields &= depth > 1 || depth == 1 && !has_key;
-                    places[std::mem::replace(&mut frame, self.stack.pop().unwrap_or(root)).node].close
+                    places[std::mem::replace(&mut container, self.stack.pop().unwrap_or(root)).node].close
                 }
             };
-            if let Some(slot) = slot {
-                (value.len() <= MAX_SCALAR_BYTES).then(|| self.add_value(slot, value))?;
+            match slot {
+                Some(slot) if value.len() <= MAX_SCALAR_BYTES => self.add_value(slot, value),
+                Some(_) => self.has_fields = false,
+                None => {}
             }
         }
         self.has_fields &= self.stack.is_empty();
-        Some(())
     }
 
     #[inline]
@@ -164,11 +172,11 @@ impl<'a> Records<'a> {
         }
     }
 
-    pub(super) fn into_table(mut self, has_rows: bool) -> Result<Table, Declined> {
+    pub(super) fn into_table(mut self, has_rows: bool, settings: Settings) -> Result<Table, Declined> {
         const IRREGULAR: Declined = Declined::Because("little of its JSON's structure repeats");
         let words = self.filled.iter().map(|filled| &filled.gaps).chain(&self.tails);
         let loose = words.map(StringRuns::distinct_bytes).chain(self.others.iter().map(|span| span.len()));
-        if loose.sum::<usize>() > self.bytes.len() / 2 {
+        if loose.sum::<usize>() > self.bytes.len() - self.bytes.len() / MIN_REGULAR_PART {
             return Err(IRREGULAR);
         }
         let mut builder = Builder { slots: self.slots, filled: &mut self.filled, budget: self.bytes.len() };
@@ -187,7 +195,7 @@ impl<'a> Records<'a> {
         arms.push(Draft { parts: vec![Part::Field { name: Vec::new(), spans: self.others }] });
         let starts_row = if has_rows { self.starts_row } else { Vec::new() };
         let root = Draft { parts: vec![Part::choice(b"record", self.selector, arms)] };
-        root.into_table(self.bytes, self.record_ends, starts_row)
+        root.into_nested_table(self.bytes, self.record_ends, starts_row, settings)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use apar_format::layout::json::{Class, Tokens};
+use apar_format::layout::json::{Class, Token, Tokens};
 use foldhash::HashMap;
 
 pub(super) type NodeId = usize;
@@ -12,13 +12,36 @@ pub(super) const NOWHERE: NodeId = 0;
 /// Holds the values that lie in no container. A segment may start inside one, so some of them have keys.
 pub(super) const ROOT: NodeId = 1;
 
-pub(super) const MAX_NESTING: usize = 128;
+/// What lies deeper is kept as text. The paths of a schema are walked by recursion.
+const MAX_NESTING: usize = 128;
+/// More paths than a table could have columns for.
 const MAX_NODES: usize = 1 << 15;
 /// An object with more keys than this is a map.
 const MAX_KEYS: usize = 1024;
+/// A longer array of one length is still a list.
 const MAX_TUPLE_LEN: usize = 256;
 /// Each round finds the maps that lie inside those of the round before.
 const MAX_ROUNDS: usize = 4;
+
+/// An object with this many keys is a map if it has on average under one in so many of them.
+const MIN_SPARSE_KEYS: usize = 129;
+const SPARSE_PART: usize = 20;
+/// So is one with this many that come under so often each, unless each path below has so many values.
+const MIN_UNREPEATED_KEYS: usize = 16;
+const MIN_KEY_USES: usize = 4;
+const MIN_COLUMN_VALUES: usize = 256;
+
+/// A text's tokens, but for all of each container that lies too deep.
+#[inline]
+pub(super) fn shallow_tokens(bytes: &[u8], start: usize) -> impl Iterator<Item = Token> {
+    let mut depth = 0usize;
+    Tokens::new(bytes, start).filter(move |token| {
+        depth += usize::from(token.class == Class::Open);
+        let is_shallow = depth <= MAX_NESTING;
+        depth = depth.saturating_sub(usize::from(token.class == Class::Close));
+        is_shallow
+    })
+}
 
 #[derive(Default)]
 pub(super) struct Node<'a> {
@@ -58,7 +81,7 @@ pub(super) struct Schema<'a> {
 
 /// An open container.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Frame {
+pub(super) struct Container {
     pub(super) node: NodeId,
     /// The child of the latest key.
     pub(super) member: NodeId,
@@ -69,12 +92,12 @@ pub(super) struct Frame {
 }
 
 impl<'a> Schema<'a> {
-    /// Each of `texts` is read from the root. `None` if one is nested too deeply.
-    pub(super) fn learn(bytes: &'a [u8], texts: &[Range<usize>]) -> Option<Self> {
+    /// Each of `texts` is read from the root.
+    pub(super) fn learn(bytes: &'a [u8], texts: &[Range<usize>]) -> Self {
         let mut schema = Self { nodes: vec![Node::default(), Node::default()], by_key: HashMap::default() };
         let mut stack = Vec::new();
         for round in 1..=MAX_ROUNDS {
-            texts.iter().try_for_each(|text| schema.observe(&bytes[..text.end], text.start, &mut stack))?;
+            texts.iter().for_each(|text| schema.observe(&bytes[..text.end], text.start, &mut stack));
             if round == MAX_ROUNDS || !schema.find_maps(ROOT) {
                 break;
             }
@@ -82,7 +105,7 @@ impl<'a> Schema<'a> {
             schema.by_key.clear();
             schema.copy_paths(&old, ROOT);
         }
-        Some(schema)
+        schema
     }
 
     pub(super) fn members(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
@@ -91,53 +114,58 @@ impl<'a> Schema<'a> {
 
     /// The child for a key. Keys mostly come in one order, so the one after the latest is tried first.
     #[inline]
-    pub(super) fn member(&self, frame: &Frame, key: &[u8]) -> Option<NodeId> {
-        let guess = match frame.member {
-            NOWHERE => self.nodes[frame.node].first_member,
+    pub(super) fn member(&self, container: &Container, key: &[u8]) -> Option<NodeId> {
+        let guess = match container.member {
+            NOWHERE => self.nodes[container.node].first_member,
             latest => self.nodes[latest].next_member,
         };
-        if self.nodes[guess].key == key { Some(guess) } else { self.by_key.get(&(frame.node, key)).copied() }
+        if self.nodes[guess].key == key {
+            Some(guess)
+        } else {
+            self.by_key.get(&(container.node, key)).copied()
+        }
     }
 
-    fn observe(&mut self, bytes: &'a [u8], start: usize, stack: &mut Vec<Frame>) -> Option<()> {
-        let mut frame = Frame { node: ROOT, ..Frame::default() };
+    fn observe(&mut self, bytes: &'a [u8], start: usize, stack: &mut Vec<Container>) {
+        let mut container = Container { node: ROOT, ..Container::default() };
         self.nodes[ROOT].containers += 1;
         stack.clear();
-        for token in Tokens::new(bytes, start) {
+        for token in shallow_tokens(bytes, start) {
             match token.class {
-                Class::Key if self.nodes[frame.node].is_map => {
-                    (frame.member, frame.has_key) = (self.item(frame.node), true);
+                Class::Key if self.nodes[container.node].is_map => {
+                    (container.member, container.has_key) = (self.item(container.node), true);
                 }
                 Class::Key => {
                     let key = &bytes[token.start..token.end];
-                    frame.member = self.member(&frame, key).unwrap_or_else(|| self.add_member(&frame, key));
-                    frame.has_key = true;
+                    container.member =
+                        self.member(&container, key).unwrap_or_else(|| self.add_member(&container, key));
+                    container.has_key = true;
                 }
                 Class::Scalar | Class::Open => {
-                    let has_key = std::mem::take(&mut frame.has_key);
-                    let node = if has_key { frame.member } else { self.item(frame.node) };
+                    let has_key = std::mem::take(&mut container.has_key);
+                    let node = if has_key { container.member } else { self.item(container.node) };
                     if token.class == Class::Scalar {
                         self.nodes[node].scalars += 1;
-                        frame.items += usize::from(!has_key);
-                    } else if stack.len() < MAX_NESTING {
-                        self.nodes[node].containers += 1;
-                        stack.push(std::mem::replace(&mut frame, Frame { node, ..Frame::default() }));
+                        container.items += usize::from(!has_key);
                     } else {
-                        return None;
+                        self.nodes[node].containers += 1;
+                        stack.push(std::mem::replace(
+                            &mut container,
+                            Container { node, ..Container::default() },
+                        ));
                     }
                 }
                 Class::Close => {
-                    if frame.items > 0 {
+                    if container.items > 0 {
                         let (lengths, len) =
-                            (&mut self.nodes[frame.node].lengths, frame.items.min(MAX_TUPLE_LEN + 1));
+                            (&mut self.nodes[container.node].lengths, container.items.min(MAX_TUPLE_LEN + 1));
                         lengths.resize(lengths.len().max(len + 1), 0);
                         lengths[len] += 1;
                     }
-                    frame = stack.pop().unwrap_or(Frame { node: ROOT, ..Frame::default() });
+                    container = stack.pop().unwrap_or(Container { node: ROOT, ..Container::default() });
                 }
             }
         }
-        Some(())
     }
 
     fn add_node(&mut self, parent: NodeId, node: Node<'a>) -> NodeId {
@@ -156,18 +184,18 @@ impl<'a> Schema<'a> {
         self.nodes[parent].item
     }
 
-    /// Places a new key just after the frame's latest.
+    /// Places a new key just after the container's latest.
     #[cold]
-    fn add_member(&mut self, frame: &Frame, key: &'a [u8]) -> NodeId {
-        let member = self.add_node(frame.node, Node { key, ..Node::default() });
+    fn add_member(&mut self, container: &Container, key: &'a [u8]) -> NodeId {
+        let member = self.add_node(container.node, Node { key, ..Node::default() });
         if member != NOWHERE {
-            let link = match frame.member {
-                NOWHERE => &mut self.nodes[frame.node].first_member,
+            let link = match container.member {
+                NOWHERE => &mut self.nodes[container.node].first_member,
                 latest => &mut self.nodes[latest].next_member,
             };
             self.nodes[member].next_member = std::mem::replace(link, member);
-            self.by_key.insert((frame.node, key), member);
-            let parent = &mut self.nodes[frame.node];
+            self.by_key.insert((container.node, key), member);
+            let parent = &mut self.nodes[container.node];
             parent.key_count += 1;
             parent.is_map = parent.key_count > MAX_KEYS;
         }
@@ -178,11 +206,12 @@ impl<'a> Schema<'a> {
     fn find_maps(&mut self, node: NodeId) -> bool {
         let members: Vec<NodeId> = self.members(node).collect();
         let uses: usize = members.iter().map(|&member| self.nodes[member].count()).sum();
-        let is_sparse = members.len() > 128 && uses * 20 < members.len() * self.nodes[node].containers;
+        let is_sparse = members.len() >= MIN_SPARSE_KEYS
+            && uses * SPARSE_PART < members.len() * self.nodes[node].containers;
         // Keys that come once but lead to long lists are the columns of a table.
-        let is_unrepeated = members.len() >= 16 && uses < 4 * members.len() && {
+        let is_unrepeated = members.len() >= MIN_UNREPEATED_KEYS && uses < MIN_KEY_USES * members.len() && {
             let (values, paths) = self.leaves(node);
-            values < 256 * paths
+            values < MIN_COLUMN_VALUES * paths
         };
         if is_sparse || is_unrepeated || members.len() > MAX_KEYS {
             self.nodes[node].is_map = true;

@@ -1,42 +1,53 @@
-//! Logs, meshes and other text whose lines follow a few templates.
+//! Text in lines: logs and meshes that follow a few templates, and any other that is mostly data.
 
 mod prefix;
+mod records;
 mod templates;
 
-use std::ops::Range;
-
+use apar_format::layout::Layout;
 use prefix::Prefix;
 pub(super) use prefix::has_time;
+use records::{Period, add_lines, content};
 use templates::Templates;
 
 use super::draft::{Draft, Part, Span, spread};
+use super::nested::{Cut, Nesting, bits, trial_rows};
+use super::runs::StringRuns;
 use super::shape::{Declined, FileStart, Source, Splitter, stable_hash};
-use crate::level::Settings;
+use crate::level::{Level, Settings};
 use crate::table::Table;
-use apar_format::layout::Layout;
 
+/// Fewer lines show no templates.
 const MIN_LINES: usize = 16;
+/// The lines that tell the shape, and those that show what all lines start with.
 const SNIFFED_LINES: usize = 128;
 const SAMPLE_LINES: usize = 512;
-const BLOCK_LINES: usize = 16;
-const MAX_BLOCK_LINE_BYTES: usize = 4;
-const MAX_LINE_BYTES: usize = 1 << 20;
+/// A log has a time in one line in this many, or more: the others continue a message.
+const LINES_PER_TIME: usize = 4;
+/// A template counts toward the shape if it has this many of the sniffed lines.
+const MIN_TEMPLATE_LINES: usize = 4;
+/// A line without spaces that is this long is a sequence or a path, and no word.
+const MIN_SEQUENCE_LEN: usize = 30;
+/// Files with these extensions may hold anything.
+const VAGUE_EXTENSIONS: [&[u8]; 7] = [b"", b"txt", b"dat", b"data", b"log", b"out", b"asc"];
+/// Cutting lines at delimiters must leave at most this share of what templates take, as it is slower.
+const MAX_CUT_SHARE: f64 = 0.97;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Lines {
-    /// The commonest template, if most lines have it. Files with the same one can share a segment.
-    pub(super) usual_template: Option<Vec<u8>>,
+    /// What files have in common that can share a segment: a telling extension, or the template of most lines.
+    family: Option<Vec<u8>>,
 }
 
 impl Splitter for Lines {
     fn sniff(file: FileStart) -> Result<Self, Declined> {
-        if file.is_binary() { Err(Declined::Unlike) } else { sniff(file.head) }
+        if file.is_binary() { Err(Declined::Unlike) } else { sniff(file.head, &file.extension()) }
     }
 
-    fn split(&self, bytes: &[u8], sources: &[Source], _: Settings) -> Result<Table, Declined> {
+    fn split(&self, bytes: &[u8], sources: &[Source], settings: Settings) -> Result<Table, Declined> {
         let mut lines = Vec::new();
         sources.iter().for_each(|source| add_lines(bytes, source.range.clone(), &mut lines));
-        split_records(bytes, &lines, Vec::new())
+        split_records(bytes, &lines, Vec::new(), settings)
     }
 
     fn layout(&self) -> Layout {
@@ -44,64 +55,116 @@ impl Splitter for Lines {
     }
 
     fn group_key(&self) -> Option<u64> {
-        self.usual_template.as_ref().map(stable_hash)
+        self.family.as_ref().map(stable_hash)
     }
 }
 
-fn sniff(head: &[u8]) -> Result<Lines, Declined> {
-    let lines: Vec<Span> = Span::lines(head, 0..head.len()).collect();
+pub(super) fn sniff(text: &[u8], extension: &[u8]) -> Result<Lines, Declined> {
+    let mut lines = Vec::new();
+    add_lines(text, 0..text.len(), &mut lines);
     let sample: Vec<Span> = spread(&lines, SNIFFED_LINES).copied().collect();
-    if sample.len() < MIN_LINES {
-        return Err(Declined::Because("it has too few lines to show a pattern"));
-    }
-    let timed = sample.iter().filter(|line| has_time(line.of(head))).count();
-    if timed >= MIN_LINES && timed * 4 >= sample.len() {
-        return Ok(Lines { usual_template: None });
+    if is_log(text, &sample) {
+        return Ok(Lines { family: None });
     }
     let total: usize = sample.iter().map(|line| line.len()).sum();
-    let templates = Templates::find(head, &sample, true);
+    let data: usize = sample.iter().filter(|line| is_data(line.of(text))).map(|line| line.len()).sum();
+    let is_data = 2 * data > total;
+    if is_data && !VAGUE_EXTENSIONS.contains(&extension) {
+        return Ok(Lines { family: Some(extension.to_vec()) });
+    }
+    if sample.len() < MIN_LINES && !is_data {
+        return Err(Declined::Because("it has too few lines to show a pattern"));
+    }
+    let templates = Templates::find(text, &sample, true);
+    if !is_data && 2 * templates.coverage(MIN_TEMPLATE_LINES).0 < total {
+        return Err(Declined::Because("its lines follow no common templates"));
+    }
     let (_, usual) = templates.coverage(sample.len() / 2);
-    (templates.coverage(4).0 * 2 >= total)
-        .then(|| Lines { usual_template: (!usual.is_empty()).then_some(usual) })
-        .ok_or(Declined::Because("its lines follow no common templates"))
+    Ok(Lines { family: (!usual.is_empty()).then_some(usual) })
 }
 
-/// Each block of one short line repeated, such as the empty cells of a grid, is one record and not many.
-fn add_lines(bytes: &[u8], range: Range<usize>, lines: &mut Vec<Span>) {
-    let (bytes, mut start) = (&bytes[..range.end], range.start);
-    while start < bytes.len() {
-        let len = memchr::memchr(b'\n', &bytes[start..]).map_or(bytes.len() - start, |at| at + 1);
-        let block = bytes[start..].get(..len * BLOCK_LINES).filter(|_| len <= MAX_BLOCK_LINE_BYTES);
-        let block = block.filter(|block| block[len..] == block[..block.len() - len]);
-        let end = start + block.map_or(len, <[u8]>::len);
-        lines.push(Span::new(std::mem::replace(&mut start, end), end));
-    }
+fn is_log(bytes: &[u8], sample: &[Span]) -> bool {
+    let timed = sample.iter().filter(|line| has_time(line.of(bytes))).count();
+    timed >= MIN_LINES && timed * LINES_PER_TIME >= sample.len()
 }
 
-/// `lines` cover `bytes`, and each becomes a record.
-pub(super) fn split_records(bytes: &[u8], lines: &[Span], starts_row: Vec<bool>) -> Result<Table, Declined> {
-    if lines.is_empty() || lines.iter().any(|line| line.len() > MAX_LINE_BYTES) {
-        return Err(Declined::Because("a line is longer than 1 MiB"));
+/// Whether a line is fields parted by tabs, a sequence, or words of which many are numbers.
+fn is_data(line: &[u8]) -> bool {
+    let line = line.trim_ascii();
+    let words = || line.split(|byte| b" ,;".contains(byte)).filter(|word| !word.is_empty());
+    let is_number = |word: &&[u8]| {
+        word.iter().any(u8::is_ascii_digit)
+            && word.iter().filter(|byte| byte.is_ascii_alphabetic()).count() <= 1
+    };
+    let is_sequence = line.len() >= MIN_SEQUENCE_LEN && line.iter().all(u8::is_ascii_graphic);
+    line.contains(&b'\t') || is_sequence || words().filter(is_number).count() * 3 > words().count()
+}
+
+/// `lines` cover `bytes`. Each becomes a record, unless `starts_row` is empty and several are better as one.
+pub(super) fn split_records(
+    bytes: &[u8],
+    lines: &[Span],
+    starts_row: Vec<bool>,
+    settings: Settings,
+) -> Result<Table, Declined> {
+    if lines.is_empty() {
+        return Err(Declined::Unlike);
     }
+    let ends = |records: &[Span]| records.iter().map(|record| record.end).collect::<Vec<_>>();
+    let sample: Vec<Span> = spread(lines, SAMPLE_LINES).copied().collect();
+    if settings.level > Level::Fast && !is_log(bytes, &sample) {
+        let period = Period::find(bytes, lines).filter(|_| starts_row.is_empty());
+        let joined = period.map(|period| period.join(bytes, lines));
+        let records = joined.as_deref().unwrap_or(lines);
+        let record_ends = ends(records);
+        if let Some(draft) = by_cuts(records, &Nesting::new(bytes, &record_ends, settings)) {
+            return draft.into_table(bytes, record_ends, starts_row);
+        }
+    }
+    by_templates(bytes, lines).into_nested_table(bytes, ends(lines), starts_row, settings)
+}
+
+/// The records cut at their delimiters, and typed, if a trial shows that to beat templates.
+fn by_cuts(records: &[Span], nesting: &Nesting) -> Option<Draft> {
+    let bytes = nesting.bytes;
+    let contents =
+        |records: &[Span]| records.iter().map(|&record| content(bytes, record)).collect::<Vec<_>>();
+    let (all, trial) = (contents(records), trial_rows(records));
+    let cuts: Vec<Cut> = nesting.propose(&all);
+    let tried = trial.as_deref().unwrap_or(records);
+    let by_templates = || {
+        let mut lines = Vec::new();
+        tried
+            .iter()
+            .for_each(|record| add_lines(bytes, record.start as usize..record.end as usize, &mut lines));
+        bits(&nesting.typed(by_templates(bytes, &lines)).parts)
+    };
+    let (cut_bits, mut draft, cut) = nesting.best_cut(&cuts, &contents(tried), b"")?;
+    if cut_bits > MAX_CUT_SHARE * by_templates() {
+        return None;
+    }
+    if trial.is_some() {
+        draft = nesting.cut(cut, &all, b"")?;
+    }
+    let mut line_ends = StringRuns::default();
+    records.iter().zip(&all).for_each(|(record, content)| line_ends.push(&record.of(bytes)[content.len()..]));
+    draft.parts.push(line_ends.into_part(b"line end"));
+    Some(draft)
+}
+
+fn by_templates(bytes: &[u8], lines: &[Span]) -> Draft {
     let sample: Vec<Span> = spread(lines, SAMPLE_LINES).copied().collect();
     // In lines of numbers the first is no more shared than the rest.
     let is_numeric = sample.iter().filter(|line| is_numeric(line.of(bytes))).count() * 2 > sample.len();
-    let part = match (!is_numeric).then(|| Prefix::find(bytes, &sample)).flatten() {
-        Some(prefix) => {
-            let (parts, lacks_prefix) = prefix.split(bytes, lines);
-            let others: Vec<Span> =
-                lines.iter().zip(&lacks_prefix).filter(|line| *line.1).map(|line| *line.0).collect();
-            let others =
-                Draft { parts: vec![Templates::find(bytes, &others, false).into_part(b"other line")] };
-            Part::choice(
-                b"line",
-                lacks_prefix.into_iter().map(u32::from).collect(),
-                vec![Draft { parts }, others],
-            )
-        }
-        None => Templates::find(bytes, lines, is_numeric).into_part(b"line"),
+    let Some(prefix) = (!is_numeric).then(|| Prefix::find(bytes, &sample)).flatten() else {
+        return Draft { parts: vec![Templates::find(bytes, lines, is_numeric).into_part(b"line")] };
     };
-    Draft { parts: vec![part] }.into_table(bytes, lines.iter().map(|line| line.end).collect(), starts_row)
+    let (parts, lacks_prefix) = prefix.split(bytes, lines);
+    let others: Vec<Span> =
+        lines.iter().zip(&lacks_prefix).filter(|line| *line.1).map(|line| *line.0).collect();
+    let others = Draft { parts: vec![Templates::find(bytes, &others, false).into_part(b"other line")] };
+    let selector = lacks_prefix.into_iter().map(u32::from).collect();
+    Draft { parts: vec![Part::choice(b"line", selector, vec![Draft { parts }, others])] }
 }
 
 /// Whether a line holds only numbers, after any keyword that starts it.

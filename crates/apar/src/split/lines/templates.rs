@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 use foldhash::HashMap;
 use foldhash::fast::FixedState;
 
-use super::{BLOCK_LINES, MAX_BLOCK_LINE_BYTES};
+use super::records::{BLOCK_LINES, MAX_BLOCK_LINE_BYTES};
 use crate::split::draft::{Draft, Part, Span};
 
 /// Stands for a variable in a template's key. Text never has it there, since a word with it is a variable.
@@ -14,10 +14,12 @@ const VARIABLE: u8 = 0;
 const MAX_TEXT_BYTES: usize = 1 << 16;
 /// A rarer template costs more as columns than as text.
 const MIN_ROWS: usize = 12;
+/// The commonest templates that get columns, and their columns in all. More would be slow to plan.
 const MAX_ARMS: usize = 1024;
 const MAX_FIELDS: usize = 8192;
 /// Templates that differ in one word become one, if that word has this many variants.
 const MIN_VARIANTS: usize = 4;
+/// Each round can find one more such word in a template.
 const MERGE_ROUNDS: usize = 2;
 /// Text with more is mostly prose, where the search would be long and find little.
 const MAX_MERGED_TEMPLATES: usize = 1 << 15;
@@ -42,7 +44,7 @@ const ROLES: [u8; 256] = {
 };
 
 #[derive(Clone)]
-struct Template {
+struct LineTemplate {
     /// The first text that has it.
     example: usize,
     /// For each word, whether it is a variable.
@@ -57,7 +59,7 @@ pub(super) struct Templates<'a> {
     words: Vec<Span>,
     /// For each text, its first word and its template.
     found: Vec<(u32, u32)>,
-    templates: Vec<Template>,
+    templates: Vec<LineTemplate>,
 }
 
 impl<'a> Templates<'a> {
@@ -79,7 +81,7 @@ impl<'a> Templates<'a> {
             key.push(u8::from(parts_by_point) * (roles & POINT));
             if key != last_key {
                 id = ids.get(&key).copied().unwrap_or_else(|| {
-                    this.templates.push(Template { example: index, varies: varies.clone(), count: 0 });
+                    this.templates.push(LineTemplate { example: index, varies: varies.clone(), count: 0 });
                     ids.insert(key.clone(), ids.len() as u32);
                     ids.len() as u32 - 1
                 });
@@ -147,7 +149,7 @@ impl<'a> Templates<'a> {
     /// The bytes of text that the common templates with variables cover, and the commonest one's key.
     pub(super) fn coverage(&self, least_rows: usize) -> (usize, Vec<u8>) {
         let is_useful =
-            |template: &&Template| template.count >= least_rows && template.varies.contains(&true);
+            |template: &&LineTemplate| template.count >= least_rows && template.varies.contains(&true);
         let useful = self.templates.iter().filter(is_useful);
         let bytes = useful.clone().map(|template| template.count * self.texts[template.example].len()).sum();
         (
@@ -156,12 +158,12 @@ impl<'a> Templates<'a> {
         )
     }
 
-    fn words_of(&self, text: usize, template: &Template) -> &[Span] {
+    fn words_of(&self, text: usize, template: &LineTemplate) -> &[Span] {
         &self.words[self.found[text].0 as usize..][..template.varies.len()]
     }
 
     /// The text before, between and after a template's variables.
-    fn literals(&self, template: &Template) -> Vec<&'a [u8]> {
+    fn literals(&self, template: &LineTemplate) -> Vec<&'a [u8]> {
         let text = self.texts[template.example];
         let variables =
             self.words_of(template.example, template).iter().zip(&template.varies).filter(|word| *word.1);
@@ -172,12 +174,12 @@ impl<'a> Templates<'a> {
         ends.scan(text.start, between).map(|literal| literal.of(self.bytes)).collect()
     }
 
-    fn key(&self, template: &Template) -> Vec<u8> {
+    fn key(&self, template: &LineTemplate) -> Vec<u8> {
         self.literals(template).join(&VARIABLE)
     }
 
     /// For each word of a template, a hash of what the template would be with a variable there.
-    fn variant_hashes(&self, template: &Template) -> impl Iterator<Item = u64> + use<> {
+    fn variant_hashes(&self, template: &LineTemplate) -> impl Iterator<Item = u64> + use<> {
         let hash = |index: usize, span: Span| FixedState::default().hash_one((index, span.of(self.bytes)));
         let (mut at, mut total) = (self.texts[template.example].start, 0u64);
         let words = self.words_of(template.example, template).iter().zip(&template.varies).enumerate();
@@ -206,13 +208,13 @@ impl<'a> Templates<'a> {
             }
         }
         let mut ids = HashMap::<Vec<u8>, usize>::default();
-        let (mut merged, mut new_ids) = (Vec::<Template>::new(), Vec::new());
+        let (mut merged, mut new_ids) = (Vec::<LineTemplate>::new(), Vec::new());
         for template in &self.templates {
             let groups = self.variant_hashes(template).map(|hash| variants[&hash]).enumerate();
             let groups = groups.filter(|&(word, (count, rows))| {
                 !template.varies[word] && count >= MIN_VARIANTS && rows >= MIN_ROWS
             });
-            let mut general = Template { count: 0, ..template.clone() };
+            let mut general = LineTemplate { count: 0, ..template.clone() };
             if let Some((word, _)) = groups.max_by_key(|&(_, group)| group) {
                 general.varies[word] = true;
             }

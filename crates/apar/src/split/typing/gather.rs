@@ -2,6 +2,7 @@
 //!
 //! Hashing a string is quicker than parsing it, and leaves only the distinct values to be typed.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -88,6 +89,10 @@ impl Ids {
 impl Gathered {
     pub(super) fn row_count(&self) -> usize {
         self.ids.as_ref().map_or(self.items.len(), |ids| ids.rows.len())
+    }
+
+    pub(super) fn row_spans(&self) -> Cow<'_, [Span]> {
+        self.ids.as_ref().map_or(Cow::Borrowed(&self.items), |ids| ids.to_rows(&self.items).into())
     }
 
     pub(super) fn into_row_spans(self) -> Vec<Span> {

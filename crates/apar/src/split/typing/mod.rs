@@ -35,14 +35,28 @@ const SMALL_DICTIONARY_BYTES: usize = 32 << 10;
 const MAX_DICTIONARY_BYTES: usize = 4 << 20;
 
 /// Whether a field may become several columns.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Parts {
-    Many,
-    One,
+#[derive(Clone, Copy)]
+pub(super) struct Typing<'a> {
+    /// By being cut at its runs of digits.
+    pub(super) has_skeletons: bool,
+    pub(super) subdivide: Option<&'a dyn Subdivide>,
+}
+
+impl Typing<'_> {
+    pub(super) const FLAT: Self = Self { has_skeletons: true, subdivide: None };
+}
+
+/// Cuts a field that is no plain number into smaller ones.
+pub(super) trait Subdivide: Sync {
+    /// It is not asked about a field whose distinct values take fewer bytes.
+    fn min_bytes(&self) -> usize;
+
+    /// The typed parts that replace the field, if they are smaller.
+    fn subdivide(&self, spans: &[Span], name: &[u8]) -> Option<Vec<Part>>;
 }
 
 /// Replaces every [`Part::Field`], in arms too.
-pub(super) fn type_draft(bytes: &[u8], draft: &mut Draft, parts: Parts) {
+pub(super) fn type_draft(bytes: &[u8], draft: &mut Draft, typing: Typing) {
     let (mut names, mut fields) = (Vec::new(), Vec::new());
     for part in &mut draft.parts {
         match part {
@@ -50,8 +64,8 @@ pub(super) fn type_draft(bytes: &[u8], draft: &mut Draft, parts: Parts) {
                 names.push(std::mem::take(name));
                 fields.push(std::mem::take(spans));
             }
-            Part::Choice { arms, .. } => arms.par_iter_mut().for_each(|arm| type_draft(bytes, arm, parts)),
-            Part::Repeat { item, .. } => type_draft(bytes, item, parts),
+            Part::Choice { arms, .. } => arms.par_iter_mut().for_each(|arm| type_draft(bytes, arm, typing)),
+            Part::Repeat { item, .. } => type_draft(bytes, item, typing),
             Part::Separator(separator) => {
                 if let Part::Field { spans, .. } = &mut **separator {
                     **separator = type_separator(
@@ -69,7 +83,7 @@ pub(super) fn type_draft(bytes: &[u8], draft: &mut Draft, parts: Parts) {
     let gathered = gather(bytes, &fields[..]);
     drop(fields);
     let typed =
-        gathered.into_par_iter().zip(names).map(|(field, name)| type_field(bytes, field, name, parts));
+        gathered.into_par_iter().zip(names).map(|(field, name)| type_field(bytes, field, name, typing));
     let mut typed = typed.collect::<Vec<_>>().into_iter();
     for part in std::mem::take(&mut draft.parts) {
         match part {
@@ -80,9 +94,14 @@ pub(super) fn type_draft(bytes: &[u8], draft: &mut Draft, parts: Parts) {
 }
 
 /// Types fields that are found a tile at a time. One without a name is a separator.
-pub(super) fn type_fields(bytes: &[u8], fields: &impl Fields, names: Vec<Option<Vec<u8>>>) -> Vec<Vec<Part>> {
+pub(super) fn type_fields(
+    bytes: &[u8],
+    fields: &impl Fields,
+    names: Vec<Option<Vec<u8>>>,
+    typing: Typing,
+) -> Vec<Vec<Part>> {
     let type_one = |(field, name)| match name {
-        Some(name) => type_field(bytes, field, name, Parts::Many),
+        Some(name) => type_field(bytes, field, name, typing),
         None => vec![Part::Separator(Box::new(type_separator(bytes, field)))],
     };
     gather(bytes, fields).into_par_iter().zip(names).with_max_len(1).map(type_one).collect()
@@ -103,7 +122,7 @@ fn type_separator(bytes: &[u8], field: Field) -> Part {
     }
 }
 
-fn type_field(bytes: &[u8], field: Field, name: Vec<u8>, parts: Parts) -> Vec<Part> {
+fn type_field(bytes: &[u8], field: Field, name: Vec<u8>, typing: Typing) -> Vec<Part> {
     let mut field = match field {
         Field::Strings(field) => field,
         Field::Integers(mut part) => {
@@ -127,13 +146,19 @@ fn type_field(bytes: &[u8], field: Field, name: Vec<u8>, parts: Parts) -> Vec<Pa
     if field.ids.is_none() && numbers.is_none() {
         intern_if_it_may_pay(bytes, &mut field);
     }
+    if let Some(nested) =
+        typing.subdivide.filter(|nested| !is_clean && total_bytes(&field.items) >= nested.min_bytes())
+        && let Some(parts) = nested.subdivide(&field.row_spans(), &name)
+    {
+        return parts;
+    }
     // Where values repeat much, a dictionary has little left to gain from parts.
     let is_varied = field.items.len() * 4 > rows;
     if let Some(skeleton) =
-        (parts == Parts::Many && is_varied && !is_clean).then(|| Skeleton::find(&sample)).flatten()
+        (typing.has_skeletons && is_varied && !is_clean).then(|| Skeleton::find(&sample)).flatten()
     {
         let mut draft = skeleton.split(bytes, &field.into_row_spans(), &name);
-        type_draft(bytes, &mut draft, Parts::One);
+        type_draft(bytes, &mut draft, Typing { has_skeletons: false, subdivide: None });
         return draft.parts;
     }
     match numbers {
