@@ -39,6 +39,8 @@ pub mod read;
 pub mod records;
 mod revision;
 #[doc(hidden)]
+pub mod scalar;
+#[doc(hidden)]
 pub mod source;
 #[cfg(test)]
 mod testing;

@@ -20,6 +20,23 @@ impl Encoding {
         if self == Self::Bytes { 1 } else { 2 }
     }
 
+    pub fn byte_order_mark(self) -> &'static [u8] {
+        match self {
+            Self::Bytes => b"\xef\xbb\xbf",
+            Self::Utf16Le => b"\xff\xfe",
+            Self::Utf16Be => b"\xfe\xff",
+        }
+    }
+
+    /// A code unit for each byte.
+    pub(crate) fn units_of(self, bytes: &[u8]) -> Vec<u8> {
+        match self {
+            Self::Bytes => bytes.to_vec(),
+            Self::Utf16Le => bytes.iter().flat_map(|&byte| [byte, 0]).collect(),
+            Self::Utf16Be => bytes.iter().flat_map(|&byte| [0, byte]).collect(),
+        }
+    }
+
     fn units(self, bytes: &[u8]) -> impl Iterator<Item = u16> {
         let from_bytes = if self == Self::Utf16Be { u16::from_be_bytes } else { u16::from_le_bytes };
         bytes.as_chunks().0.iter().map(move |&pair| from_bytes(pair))

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Record, line_ends};
+use super::record::{Record, line_ends};
+use super::syntax::{FieldText, Syntax};
 
 /// Its rows are the lines after the header that are not blank.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -27,6 +28,29 @@ impl FixedWidth {
                 is_row: start as u64 >= rows_start && !bytes[start..end].trim_ascii_start().is_empty(),
             }
         })
+    }
+}
+
+impl Syntax for FixedWidth {
+    fn header(&self) -> Range<u64> {
+        self.header.clone()
+    }
+
+    fn split(&self, row: &[u8], found: &mut Vec<Range<usize>>) {
+        found.clear();
+        found.extend(fields(&self.starts, content(row).len()));
+    }
+
+    fn text<'a>(&self, field: &'a [u8]) -> FieldText<'a> {
+        FieldText::Bare(field.trim_ascii().into())
+    }
+
+    fn separator(&self) -> u8 {
+        b' '
+    }
+
+    fn rows_are_equally_wide(&self) -> bool {
+        true
     }
 }
 

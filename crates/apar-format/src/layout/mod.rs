@@ -1,19 +1,26 @@
 //! Where a file's rows and fields lie. Packing and queries share this, so that an answer never depends on
 //! how the file's bytes are stored.
 
+mod delimited;
 mod encoding;
 pub mod fixed;
 pub mod json;
+mod json_fields;
+mod record;
 mod scan;
 pub(crate) mod stored;
+mod syntax;
 #[cfg(test)]
 mod tests;
 
-use std::ops::Range;
+use std::sync::Arc;
 
+pub use delimited::Delimited;
 pub use encoding::Encoding;
+pub use record::{Record, line_ends};
 pub use scan::{Dialect, RecordBounds};
 use serde::{Deserialize, Serialize};
+pub(crate) use syntax::{FieldText, Keys, Syntax};
 
 use crate::revision::Revision;
 
@@ -30,23 +37,6 @@ pub enum Layout {
     FixedWidth(fixed::FixedWidth),
 }
 
-/// A table whose rows are the records after its header that are not blank.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Delimited {
-    pub encoding: Encoding,
-    pub dialect: Dialect,
-    /// The header line with its line end, as offsets in the file. Without a header it is empty, and still
-    /// ends where the rows start. A byte order mark and title lines come before it.
-    pub header: Range<u64>,
-}
-
-/// A row, or bytes between rows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Record {
-    pub end: usize,
-    pub is_row: bool,
-}
-
 impl Layout {
     /// The earliest revision that finds its rows.
     pub fn revision(&self) -> Revision {
@@ -55,6 +45,22 @@ impl Layout {
                 Revision::V1_0
             }
         }
+    }
+
+    /// How its rows divide into fields, or `None` if they have none.
+    pub(crate) fn syntax(&self) -> Option<Arc<dyn Syntax>> {
+        match self {
+            Self::Bytes | Self::Lines => None,
+            Self::Delimited(delimited) => Some(Arc::new(delimited.clone())),
+            Self::Json(rows) => Some(Arc::new(*rows)),
+            Self::FixedWidth(fixed) => Some(Arc::new(fixed.clone())),
+        }
+    }
+
+    /// Whether a page may start inside a row. A line may be longer than a page, and a table segment may spell a
+    /// row of JSON as several records.
+    pub(crate) fn pages_split_rows(&self) -> bool {
+        matches!(self, Self::Lines | Self::Json(_))
     }
 
     /// The records that cover `bytes`, which lie at `file_offset` and start with a record.
@@ -100,50 +106,4 @@ impl Layout {
             Some(ends.take_while(|&end| end <= want).last().unwrap_or(first))
         })
     }
-}
-
-impl Delimited {
-    /// The part of `header` in `len` bytes at `file_offset`.
-    pub fn header_within(&self, file_offset: u64, len: usize) -> Range<usize> {
-        let within = |offset: u64| offset.saturating_sub(file_offset).min(len as u64) as usize;
-        within(self.header.start.min(self.header.end))..within(self.header.end)
-    }
-
-    fn records<'a>(&self, bytes: &'a [u8], file_offset: u64) -> impl Iterator<Item = Record> + use<'a> {
-        let header = self.header_within(file_offset, bytes.len());
-        let before = [(header.start > 0).then_some(header.start), (!header.is_empty()).then_some(header.end)];
-        let (encoding, dialect, rows) = (self.encoding, self.dialect, &bytes[header.end..]);
-        // Wide text is narrowed a window at a time, as callers often want only its first records.
-        let (mut window, mut window_start, mut at) = (encoding.narrow(&[]), 0, 0);
-        let unit_len = encoding.unit_len();
-        let rows = std::iter::from_fn(move || {
-            let start = window_start + at * unit_len;
-            if start >= rows.len() {
-                return None;
-            }
-            let record = loop {
-                let record = dialect.scan(&window, at, |_| {});
-                let is_last_window = window_start + (window.len() + 1) * unit_len > rows.len();
-                if is_last_window || record.end + scan::LOOK_AHEAD <= window.len() {
-                    break record;
-                }
-                let len = 2 * (window.len() - at + scan::LOOK_AHEAD) * unit_len;
-                (window, window_start, at) =
-                    (encoding.narrow(&rows[start..rows.len().min(start + len)]), start, 0);
-            };
-            // Half a code unit at the end is a record of its own, and no row.
-            at = record.end.max(at + 1);
-            Some(Record {
-                end: header.end + rows.len().min(window_start + at * unit_len),
-                is_row: !record.is_blank(),
-            })
-        });
-        before.into_iter().flatten().map(|end| Record { end, is_row: false }).chain(rows)
-    }
-}
-
-/// Where each line ends, the last one with or without LF.
-pub fn line_ends(bytes: &[u8]) -> impl Iterator<Item = usize> {
-    let unfinished = bytes.last().is_some_and(|&last| last != b'\n').then_some(bytes.len());
-    memchr::memchr_iter(b'\n', bytes).map(|at| at + 1).chain(unfinished)
 }

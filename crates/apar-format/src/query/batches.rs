@@ -2,16 +2,20 @@
 
 use std::ops::RangeBounds;
 
-use super::TableReader;
 use super::builder::Builder;
-use super::chunk::{Chunk, Chunks, Work};
-use super::part::Part;
-use super::syntax::{FieldText, Picker};
-use super::types::{Batch, DECIMAL_DIGITS, DataType, Field};
+use super::chunk::Buffers;
+use super::file::TableFile;
+use super::parallel::{Chunks, Job};
+use super::picked::Picked;
+use super::picker::Picker;
+use super::reader::TableReader;
+use super::types::{Batch, DataType, Field};
 use crate::error::{Error, Result};
+use crate::layout::FieldText;
 use crate::name::escape;
+use crate::scalar::DECIMAL_DIGITS;
 
-/// How much of a cell an error shows.
+/// How much of a field an error shows: enough to find it, on one line.
 const SHOWN_BYTES: usize = 60;
 
 /// A table's rows as typed batches, in order. It ends after an error.
@@ -44,45 +48,50 @@ impl TableReader {
             return Err(Error::invalid_input(format!("there is no type {}", field.data_type)));
         }
         let picker = self.picker(&fields.iter().map(|field| field.position).collect::<Vec<_>>())?;
-        let (rows, fields, own_picker) = (self.clip(rows), fields.to_vec(), picker.clone());
+        let (rows, fields, own_picker) = (self.file.clip(rows), fields.to_vec(), picker.clone());
         let total_rows = rows.end - rows.start;
-        let read = move |table: &Self, chunk: &Chunk, work: &mut Work| {
-            table.read_batch(chunk, &own_picker, &fields, total_rows, work)
+        let read = move |file: &TableFile, job: &Job, buffers: &mut Buffers| {
+            file.read_batch(job, &own_picker, &fields, total_rows, buffers)
         };
-        Ok(Batches(Chunks::new(self, rows, Some(picker), read)))
+        Ok(Batches(Chunks::new(&self.file, rows, Some(picker), read)))
     }
+}
 
+impl TableFile {
     fn read_batch(
         &self,
-        chunk: &Chunk,
+        job: &Job,
         picker: &Picker,
         fields: &[Field],
         total_rows: u64,
-        work: &mut Work,
+        buffers: &mut Buffers,
     ) -> Result<Batch> {
         let mut builders: Vec<_> =
-            fields.iter().map(|field| Builder::new(field.data_type, chunk.rows.len())).collect();
-        self.visit_columns(chunk, picker, work, |rows, mut part| {
+            fields.iter().map(|field| Builder::new(field.data_type, job.chunk.rows.len())).collect();
+        self.visit_columns(job, picker, buffers, |rows, mut part| {
             for (column, builder) in builders.iter_mut().enumerate() {
-                if let Part::Decoded(decoded) = &mut part
-                    && decoded.convert(column, &picker.syntax, total_rows, builder)
+                if let Picked::Decoded(decoded) = &mut part
+                    && decoded.convert(column, total_rows, builder)
                 {
                     continue;
                 }
                 for (field, row) in part.take(column)?.iter().zip(rows.clone()) {
-                    let cell = picker.syntax.cell(field);
-                    builder.push(&cell).ok_or_else(|| misfit(&fields[column], row, &cell))?;
+                    let text = picker.syntax.text(field);
+                    builder.push(&text).ok_or_else(|| does_not_fit(&fields[column], row, &text))?;
                 }
             }
             Ok(())
         })?;
-        Ok(Batch { rows: chunk.file_rows(), columns: builders.into_iter().map(Builder::finish).collect() })
+        Ok(Batch {
+            rows: job.chunk.file_rows(),
+            columns: builders.into_iter().map(Builder::finish).collect(),
+        })
     }
 }
 
-fn misfit(field: &Field, row: u64, cell: &FieldText) -> Error {
+fn does_not_fit(field: &Field, row: u64, text: &FieldText) -> Error {
     let (name, text) =
-        (escape(field.name.as_bytes()), escape(&cell.text()[..cell.text().len().min(SHOWN_BYTES)]));
+        (escape(field.name.as_bytes()), escape(&text.bytes()[..text.bytes().len().min(SHOWN_BYTES)]));
     Error::invalid_input(format!(
         "row {row} of column '{name}' is '{text}', which does not fit {}",
         field.data_type

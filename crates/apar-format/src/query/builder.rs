@@ -1,8 +1,9 @@
-//! Collecting cells into an array of one type.
+//! Collecting fields into an array of one type.
 
-use super::syntax::FieldText;
 use super::types::{Array, ArrayValues, DataType};
-use super::value::{Clock, SECONDS_PER_DAY, Value};
+use super::value::Value;
+use crate::layout::FieldText;
+use crate::scalar::{SECONDS_PER_DAY, Zone};
 use crate::values::Strings;
 
 /// Only the list that its type uses is filled.
@@ -18,8 +19,13 @@ pub(super) struct Builder {
 
 impl Builder {
     pub(super) fn new(data_type: DataType, rows: usize) -> Self {
-        let (narrow, decimals, strings, nulls) = Default::default();
-        let mut builder = Self { data_type, narrow, decimals, strings, nulls };
+        let mut builder = Self {
+            data_type,
+            narrow: Vec::new(),
+            decimals: Vec::new(),
+            strings: Strings::default(),
+            nulls: Vec::new(),
+        };
         match data_type {
             DataType::Decimal { .. } => builder.decimals.reserve_exact(rows),
             DataType::Text | DataType::Binary => builder.strings.ends.reserve_exact(rows + 1),
@@ -49,14 +55,14 @@ impl Builder {
         }
     }
 
-    /// `None` if the type would lose or change the cell, which is then left out.
+    /// `None` if the type would lose or change the value, which is then left out.
     #[inline]
-    pub(super) fn push(&mut self, cell: &FieldText) -> Option<()> {
+    pub(super) fn push(&mut self, field: &FieldText) -> Option<()> {
         match self.data_type {
-            _ if *cell == FieldText::Absent => self.push_null(),
-            DataType::Text if !cell.is_utf8() => return None,
-            DataType::Text | DataType::Binary => self.strings.push(cell.text()),
-            data_type => match (Value::of(cell), data_type) {
+            _ if *field == FieldText::Absent => self.push_null(),
+            DataType::Text if !field.is_utf8() => return None,
+            DataType::Text | DataType::Binary => self.strings.push(field.bytes()),
+            data_type => match (Value::of(field), data_type) {
                 (Value::Empty | Value::NullWord, _) => self.push_null(),
                 (Value::Number(number), DataType::Decimal { scale }) => {
                     self.decimals.push(number.to_decimal(scale)?);
@@ -106,11 +112,11 @@ pub(super) fn narrow(value: Value, data_type: DataType) -> Option<i64> {
         (Value::Number(number), DataType::Integer) => number.to_integer(),
         (Value::Number(number), DataType::Float) => Some(number.to_float()?.to_bits() as i64),
         (Value::Infinite(float), DataType::Float) => Some(float.to_bits() as i64),
-        (Value::Moment(moment), DataType::Date) if moment.clock == Clock::None => {
-            Some(moment.seconds / SECONDS_PER_DAY)
+        (Value::DateTime(time), DataType::Date) if time.zone == Zone::DateOnly => {
+            Some(time.seconds / SECONDS_PER_DAY)
         }
-        (Value::Moment(moment), DataType::Timestamp { unit, utc }) if utc == (moment.clock == Clock::Utc) => {
-            moment.count(unit)
+        (Value::DateTime(time), DataType::Timestamp { unit, utc }) if utc == (time.zone == Zone::Utc) => {
+            time.count(unit)
         }
         _ => None,
     }

@@ -1,41 +1,33 @@
 //! A table's columns, and their names.
 
-use std::sync::Arc;
-
 use foldhash::{HashMap, HashSet};
 
-use super::TableReader;
-use super::chunk::{Chunk, Chunks, Work};
-use super::outlook::Outlook;
-use super::syntax::{Picker, Syntax, key_text};
 use crate::error::{Error, Result};
-use crate::layout::json;
-use crate::name::{escape, nearest};
+use crate::layout::{Keys, Syntax};
+use crate::name::escape;
 
-/// The most columns that a query handles.
+/// The most columns that a query handles, which bounds the memory that their names take.
 const MAX_QUERIED_COLUMNS: usize = 1 << 20;
 
 #[derive(Clone, Default)]
 pub(super) struct Columns {
     pub(super) names: Vec<String>,
-    positions: HashMap<String, usize>,
-    /// For JSON, each column's key as it is first spelled.
+    pub(super) positions: HashMap<String, usize>,
+    /// Where rows have keys, each column's key as it is first spelled.
     pub(super) keys: Vec<Vec<u8>>,
     key_texts: HashSet<Vec<u8>>,
 }
 
-fn name_of(text: &[u8]) -> String {
+pub(super) fn name_of(text: &[u8]) -> String {
     str::from_utf8(text).map_or_else(|_| escape(text), str::to_owned)
 }
 
 impl Columns {
-    pub(super) fn from_header(syntax: &Syntax, header: &[u8]) -> Result<Self> {
-        let mut names = Vec::new();
-        syntax.each_field(header, |field| {
-            names.extend(
-                (names.len() <= MAX_QUERIED_COLUMNS).then(|| name_of(syntax.cell(&header[field]).text())),
-            );
-        });
+    pub(super) fn from_header(syntax: &dyn Syntax, header: &[u8]) -> Result<Self> {
+        let mut fields = Vec::new();
+        syntax.split(header, &mut fields);
+        let fields = fields.into_iter().take(MAX_QUERIED_COLUMNS + 1);
+        let names: Vec<_> = fields.map(|field| name_of(syntax.text(&header[field]).bytes())).collect();
         // A name that is made up for a duplicate must not take that of a later column.
         let taken: HashSet<&String> = names.iter().collect();
         let (mut columns, mut copies) = (Self::default(), HashMap::<&String, usize>::default());
@@ -70,14 +62,15 @@ impl Columns {
         Ok(())
     }
 
-    pub(super) fn has_key(&self, key: &[u8]) -> bool {
-        self.key_texts.contains(&*key_text(key))
+    pub(super) fn has_key(&self, keyed: &dyn Keys, key: &[u8]) -> bool {
+        self.key_texts.contains(&*keyed.key_text(key))
     }
 
-    fn add_key(&mut self, key: &[u8]) -> Result<()> {
-        if !self.has_key(key) {
-            self.push(name_of(&key_text(key)))?;
-            self.key_texts.insert(key_text(key).into_owned());
+    fn add_key(&mut self, keyed: &dyn Keys, key: &[u8]) -> Result<()> {
+        if !self.has_key(keyed, key) {
+            let text = keyed.key_text(key);
+            self.push(name_of(&text))?;
+            self.key_texts.insert(text.into_owned());
             self.keys.push(key.to_vec());
         }
         Ok(())
@@ -87,98 +80,34 @@ impl Columns {
         (self.names.len()..width).try_for_each(|position| self.push(position.to_string()))
     }
 
-    /// Adds the columns that a row has beyond these.
-    pub(super) fn add_row(&mut self, syntax: &Syntax, row: &[u8]) -> Result<()> {
-        if syntax.is_json() {
-            return json::members(row).try_for_each(|(key, _)| self.add_key(&row[key]));
-        }
-        self.widen(syntax.count_fields(row))
-    }
-
-    fn add(&mut self, other: &Self) -> Result<()> {
-        other.keys.iter().try_for_each(|key| self.add_key(key))?;
-        self.widen(other.names.len())
-    }
-}
-
-impl TableReader {
-    /// The names of all columns, in order: those of the header, then any that only rows have.
-    pub fn column_names(&self) -> Result<Vec<String>> {
-        Ok(self.all_columns()?.names.clone())
-    }
-
-    /// The position of the column of this name. Failing that, `name` may be a position in digits.
-    pub fn position(&self, name: impl AsRef<[u8]>) -> Result<usize> {
-        let wanted = name_of(name.as_ref());
-        let number = wanted.parse::<usize>().ok().filter(|_| !wanted.starts_with('+'));
-        let find = |columns: &Columns, may_count: bool| {
-            let named = columns.positions.get(&wanted).copied();
-            let padded = || columns.names.iter().position(|name| name.trim_ascii() == wanted);
-            named.or_else(padded).or(number.filter(|&number| may_count && number < columns.names.len()))
-        };
-        // A later row of JSON may have the digits as a key.
-        if let Some(position) = find(&self.heading()?.columns, !self.syntax()?.is_json()) {
-            return Ok(position);
-        }
-        let columns = self.all_columns()?;
-        find(columns, true).ok_or_else(|| not_found(name.as_ref(), columns))
-    }
-
-    /// At least the columns up to the last of `positions`.
-    pub(super) fn columns_with(&self, positions: &[usize]) -> Result<&Columns> {
-        let (first, Some(&last)) = (&self.heading()?.columns, positions.iter().max()) else {
-            return Ok(&self.heading()?.columns);
-        };
-        let columns = if last < first.names.len() { first } else { self.all_columns()? };
-        if last < columns.names.len() {
-            Ok(columns)
-        } else {
-            Err(not_found(last.to_string().as_bytes(), columns))
-        }
-    }
-
-    pub(super) fn picker(&self, positions: &[usize]) -> Result<Arc<Picker>> {
-        let (syntax, columns) = (self.syntax()?, self.columns_with(positions)?);
-        Ok(Arc::new(match syntax {
-            Syntax::Json => Picker::by_key(positions.iter().map(|&position| &columns.keys[position][..])),
-            _ => Picker::by_position(syntax.clone(), positions),
-        }))
-    }
-
-    pub(super) fn all_columns(&self) -> Result<&Columns> {
-        match self.0.columns.get() {
-            Some(columns) => Ok(columns),
-            None => self.find_columns().map(|columns| self.0.columns.get_or_init(|| columns)),
-        }
-    }
-
-    /// Reads rows only for as long as their segment's model leaves room for another column.
-    fn find_columns(&self) -> Result<Columns> {
-        let mut columns = self.heading()?.columns.clone();
-        if matches!(self.syntax()?, Syntax::FixedWidth(_)) {
-            return Ok(columns);
-        }
-        let survey = |table: &Self, chunk: &Chunk, work: &mut Work| {
-            let (syntax, mut found) = (table.syntax()?, Columns::default());
-            table
-                .whole_rows(chunk, work)?
-                .iter()
-                .try_for_each(|row| found.add_row(syntax, row))
-                .map(|()| found)
-        };
-        for (extent, rows) in self.0.extent_rows.iter().enumerate().filter(|(_, rows)| !rows.is_empty()) {
-            let outlook = Outlook::of(self, extent)?;
-            let mut chunks = Chunks::new(self, rows.clone(), None, survey);
-            while !outlook.as_ref().is_some_and(|outlook| outlook.stays_within(&columns))
-                && let Some(found) = chunks.next()
-            {
-                columns.add(&found?)?;
+    /// Adds the columns that some rows have beyond these.
+    pub(super) fn add_rows<'a>(
+        &mut self,
+        syntax: &dyn Syntax,
+        rows: impl Iterator<Item = &'a [u8]>,
+    ) -> Result<()> {
+        let mut fields = Vec::new();
+        for row in rows {
+            if let Some(keyed) = syntax.keys() {
+                let mut added = Ok(());
+                keyed.each_member(row, &mut |key, _| {
+                    if added.is_ok() {
+                        added = self.add_key(keyed, key);
+                    }
+                });
+                added?;
+            } else {
+                syntax.split(row, &mut fields);
+                self.widen(fields.len())?;
             }
         }
-        Ok(columns)
+        Ok(())
     }
-}
 
-fn not_found(name: &[u8], columns: &Columns) -> Error {
-    Error::NotFound { what: "column", name: escape(name), nearest: nearest(name, columns.names.iter()) }
+    pub(super) fn add(&mut self, syntax: &dyn Syntax, other: &Self) -> Result<()> {
+        match syntax.keys() {
+            Some(keyed) => other.keys.iter().try_for_each(|key| self.add_key(keyed, key)),
+            None => self.widen(other.names.len()),
+        }
+    }
 }

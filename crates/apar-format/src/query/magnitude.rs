@@ -16,7 +16,8 @@ const PAGE_ROWS: f64 = MAX_PAGE_ROWS as f64;
 /// No number of the column is further from zero.
 pub(super) fn largest_value(model: &TableModel, column: ColumnId) -> i64 {
     // The margin covers the rounding of floats.
-    bound(model, column, &mut { MAX_MODELS }).map_or(i64::MAX, |bound| (bound * 1.001 + 1.0) as i64)
+    let mut models_left = MAX_MODELS;
+    bound(model, column, &mut models_left).map_or(i64::MAX, |bound| (bound * 1.001 + 1.0) as i64)
 }
 
 fn largest(values: impl Iterator<Item = i64>) -> f64 {

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::TableReader;
-use super::chunk::{Chunk, Work, miscounted, overlap, rows_of};
+use super::chunk::{Buffers, Chunk, miscounted, overlap, rows_of};
+use super::file::TableFile;
 use crate::error::Result;
 use crate::layout::Layout;
 
@@ -41,11 +41,11 @@ struct Window {
     rows: Range<usize>,
 }
 
-impl TableReader {
+impl TableFile {
     /// A chunk's rows, from the whole text of its pages.
-    pub(super) fn plain_rows(&self, chunk: &Chunk, work: &mut Work) -> Result<TextRows> {
-        let (layout, directory) = (&self.0.content.layout, &chunk.segment.head.pages);
-        let extent = &self.0.content.extents[chunk.extent];
+    pub(super) fn plain_rows(&self, chunk: &Chunk, buffers: &mut Buffers) -> Result<TextRows> {
+        let (layout, directory) = (&self.content.layout, &chunk.segment.head.pages);
+        let extent = &self.content.extents[chunk.extent];
         let is_own = |page: usize| {
             directory
                 .get(page)
@@ -56,9 +56,9 @@ impl TableReader {
         while is_own(pages.end) && directory[pages.end].rows.is_empty() {
             pages.end += 1;
         }
-        let Window { mut text, file_offset, rows: held } = self.window(chunk, pages.clone(), work)?;
+        let Window { mut text, file_offset, rows: held } = self.window(chunk, pages.clone(), buffers)?;
         let skipped = chunk.rows.start - held.start;
-        let first = self.false_rows(&text, file_offset, held.len())? + skipped;
+        let first = self.partial_rows(&text, file_offset, held.len())? + skipped;
         let mut rows: Vec<_> =
             find_rows(layout, &text, file_offset).skip(first).take(chunk.rows.len()).collect();
         if rows.len() != chunk.rows.len() {
@@ -66,10 +66,10 @@ impl TableReader {
         }
         // A row of JSON can be several records of a table, and a page can end between them.
         if let Some(last) = rows.last_mut().filter(|last| last.end == text.len())
-            && matches!(layout, Layout::Json(_))
+            && layout.pages_split_rows()
             && is_own(pages.end)
         {
-            text.extend(self.window(chunk, pages.end..pages.end + 1, work)?.text);
+            text.extend(self.window(chunk, pages.end..pages.end + 1, buffers)?.text);
             let whole = find_rows(layout, &text[last.start..], file_offset + last.start as u64).next();
             last.end = last.start + whole.ok_or_else(miscounted)?.end;
         }
@@ -77,32 +77,30 @@ impl TableReader {
     }
 
     /// Where a line starts in a file whose rows are lines, or the file's size for the line after the last.
-    pub(super) fn line_offset(&self, line: u64, work: &mut Work) -> Result<u64> {
+    pub(super) fn line_offset(&self, line: u64, buffers: &mut Buffers) -> Result<u64> {
         match line {
             0 => return Ok(0),
-            _ if line >= self.row_count() => return Ok(self.0.content.size),
+            _ if line >= self.row_count() => return Ok(self.content.size),
             _ => {}
         }
         let chunk = self.locate(line..line + 1, 1)?;
-        let Window { text, file_offset, rows } = self.window(&chunk, chunk.pages.clone(), work)?;
-        let number = self.false_rows(&text, file_offset, rows.len())? + chunk.rows.start - rows.start;
+        let Window { text, file_offset, rows } = self.window(&chunk, chunk.pages.clone(), buffers)?;
+        let number = self.partial_rows(&text, file_offset, rows.len())? + chunk.rows.start - rows.start;
         let found = find_rows(&Layout::Lines, &text, file_offset).nth(number);
         Ok(file_offset + found.ok_or_else(miscounted)?.start as u64)
     }
 
     /// A page of lines or of JSON may start inside a row, whose rest then looks like one or more rows.
-    fn false_rows(&self, text: &[u8], file_offset: u64, true_rows: usize) -> Result<usize> {
-        match &self.0.content.layout {
-            layout @ (Layout::Lines | Layout::Json(_)) if file_offset > 0 => {
-                layout.count_rows(text, file_offset).checked_sub(true_rows).ok_or_else(miscounted)
-            }
-            _ => Ok(0),
+    fn partial_rows(&self, text: &[u8], file_offset: u64, listed_rows: usize) -> Result<usize> {
+        let layout = &self.content.layout;
+        if file_offset == 0 || !layout.pages_split_rows() {
+            return Ok(0);
         }
+        layout.count_rows(text, file_offset).checked_sub(listed_rows).ok_or_else(miscounted)
     }
 
-    fn window(&self, chunk: &Chunk, pages: Range<usize>, work: &mut Work) -> Result<Window> {
-        let (archive, segment, extent) =
-            (&self.0.archive, &chunk.segment, &self.0.content.extents[chunk.extent]);
+    fn window(&self, chunk: &Chunk, pages: Range<usize>, buffers: &mut Buffers) -> Result<Window> {
+        let (archive, segment, extent) = (&self.archive, &chunk.segment, &self.content.extents[chunk.extent]);
         let (first, last) = (&segment.head.pages[pages.start], &segment.head.pages[pages.end - 1]);
         let own = extent.offset as usize..extent.offset as usize + extent.len as usize;
         let bytes = overlap(&own, &(first.bytes.start..last.bytes.end));
@@ -112,14 +110,14 @@ impl TableReader {
         let share = bytes.start - first.bytes.start..bytes.end - first.bytes.start;
         // One page is often all that a query needs, and the next query too.
         let text = if pages.len() == 1 {
-            archive.page(segment, pages, &mut work.decoding)?[share].to_vec()
+            archive.page(segment, pages, &mut buffers.decoding)?[share].to_vec()
         } else {
-            segment.decode(archive.sections(), pages, &mut work.decoding)?;
-            work.decoding.bytes[share].to_vec()
+            segment.decode(archive.sections(), pages, &mut buffers.decoding)?;
+            buffers.decoding.bytes[share].to_vec()
         };
         Ok(Window {
             text,
-            file_offset: self.0.extent_offsets[chunk.extent] + (bytes.start - own.start) as u64,
+            file_offset: self.extent_offsets[chunk.extent] + (bytes.start - own.start) as u64,
             rows: overlap(&rows_of(extent), &(first.rows.start..last.rows.end)),
         })
     }

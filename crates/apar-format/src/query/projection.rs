@@ -1,86 +1,14 @@
-//! Where a table segment keeps a file's fields.
+//! What to decode of a table segment for some of a file's columns.
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use super::direct::Direct;
-use super::syntax::{Picker, key_text};
-use crate::columns::DecodedPage;
+use super::converter::Converter;
+use super::data_kind::DataKind;
+use super::picker::Picker;
 use crate::error::Result;
-use crate::layout::json::{Class, Tokens};
 use crate::read::Segment;
-use crate::records::{ColumnId, KindId, Piece, Renderer, Template};
-
-/// The kind whose rows are data rows, split into their fields.
-#[derive(Clone)]
-pub(super) struct DataKind {
-    pub(super) id: KindId,
-    /// The selector and the arms of the choice that every record makes, unless all records are data rows.
-    pub(super) choice: Option<(ColumnId, Range<KindId>)>,
-}
-
-impl DataKind {
-    /// Of several, this gives the first. The others' rows are read as text.
-    pub(super) fn find(template: &Template) -> Option<Self> {
-        let has_fields = |kind: &KindId| !template.kinds[*kind].separators.is_empty();
-        match &template.kinds[0].pieces[..] {
-            _ if has_fields(&0) => Some(Self { id: 0, choice: None }),
-            [Piece::Choice { selector, arms }] => {
-                Some(Self { id: arms.clone().find(has_fields)?, choice: Some((*selector, arms.clone())) })
-            }
-            _ => None,
-        }
-    }
-
-    /// For each record of a page, whether it is of this kind.
-    pub(super) fn records<'a>(&self, page: &'a DecodedPage) -> impl Iterator<Item = bool> + use<'a> {
-        let (picks, arm) = match &self.choice {
-            Some((selector, arms)) => (page.columns[*selector].numbers(), (self.id - arms.start) as i64),
-            None => (&[][..], 0),
-        };
-        let unpicked = page.records().saturating_sub(picks.len());
-        picks.iter().map(move |&pick| pick == arm).chain(std::iter::repeat_n(true, unpicked))
-    }
-
-    /// Whether all of a page's rows are of this kind.
-    pub(super) fn has_all(&self, page: &DecodedPage, rows: usize) -> bool {
-        self.records(page).filter(|&is_own| is_own).count() == rows
-    }
-
-    /// The pieces of each field.
-    pub(super) fn fields(&self, template: &Template) -> impl Iterator<Item = Range<usize>> {
-        (0..).map_while(|field| template.kinds[self.id].field(field))
-    }
-
-    /// The pieces of each picked column, or none where the rows lack it. `None` if they cannot be told.
-    pub(super) fn picked(&self, template: &Template, picker: &Picker) -> Option<Vec<Range<usize>>> {
-        let kind = &template.kinds[self.id];
-        if !picker.syntax.is_json() {
-            return Some(picker.slots.iter().map(|&field| kind.field(field).unwrap_or_default()).collect());
-        }
-        let mut found = vec![None; picker.keys.len()];
-        for pieces in self.fields(template).filter(|pieces| !pieces.is_empty()) {
-            let key = first_key(template, &kind.pieces[pieces.clone()])?;
-            if picker.keys.get(&*key_text(key)).is_some_and(|&slot| found[slot].replace(pieces).is_some()) {
-                return None;
-            }
-        }
-        Some(picker.slots.iter().map(|&slot| found[slot].clone().unwrap_or_default()).collect())
-    }
-}
-
-/// The key of the JSON member that some pieces spell, with its quotes.
-pub(super) fn first_key<'a>(template: &'a Template, pieces: &'a [Piece]) -> Option<&'a [u8]> {
-    let text = match pieces.first()? {
-        Piece::Literal(text) => text,
-        Piece::Slot(column) => template.columns[*column].words.get(0)?,
-        Piece::Repeat { .. } => return None,
-        Piece::Choice { arms, .. } => {
-            return arms.clone().find_map(|arm| first_key(template, &template.kinds[arm].pieces));
-        }
-    };
-    Tokens::new(text, 0).find(|token| token.class == Class::Key).map(|key| &text[key.start..key.end])
-}
+use crate::records::{ColumnId, Renderer, Template};
 
 /// What one query needs to get its columns from one segment.
 pub(super) struct Projection {
@@ -97,7 +25,7 @@ pub(super) struct Projected {
     pub(super) pieces: Range<usize>,
     renderer: OnceLock<Renderer>,
     /// For the type that the query reads it as.
-    pub(super) direct: OnceLock<Option<Direct>>,
+    pub(super) converter: OnceLock<Option<Converter>>,
 }
 
 impl Projection {
@@ -109,7 +37,7 @@ impl Projection {
         let needed = picked.iter().flat_map(|pieces| template.columns_of(kind.id, pieces.clone()));
         let order = model.decoding_order(kind.choice.iter().map(|choice| choice.0).chain(needed));
         let order = order.map_err(|error| error.in_section(segment.head.offset))?;
-        let column = |pieces| Projected { pieces, renderer: OnceLock::new(), direct: OnceLock::new() };
+        let column = |pieces| Projected { pieces, renderer: OnceLock::new(), converter: OnceLock::new() };
         let mut slots = picker.slots.clone();
         slots.sort_unstable();
         let copies = slots.chunk_by(|a, b| a == b).map(<[_]>::len).max().unwrap_or(1);

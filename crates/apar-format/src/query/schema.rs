@@ -2,25 +2,29 @@
 
 use std::ops::Range;
 
-use super::TableReader;
-use super::chunk::{Chunk, Chunks, Work};
-use super::evidence::Evidence;
-use super::outlook::{ANYTHING, Outlook};
+use super::bounds::{ANYTHING, ModelBounds};
+use super::chunk::Buffers;
+use super::file::TableFile;
+use super::inference::TypeState;
+use super::parallel::{Chunks, Job};
+use super::reader::TableReader;
 use super::types::{DataType, Field};
 use crate::error::Result;
 use crate::lock::lock;
 
 /// The rows that are read first, which settle most columns of a table segment. Each later step reads more.
 const FIRST_STEP_ROWS: u64 = 256;
+/// Large, as each step decodes its first page again.
 const STEP_GROWTH: u64 = 16;
 
-struct Survey {
+/// How far the search for one column's type has come.
+struct ColumnScan {
     position: usize,
-    seen: Evidence,
+    seen: TypeState,
     /// The most that the rows of the current extent may show.
-    possible: Evidence,
+    possible: TypeState,
     /// The same for all rows that were passed over.
-    skipped: Evidence,
+    skipped: TypeState,
 }
 
 impl TableReader {
@@ -37,9 +41,9 @@ impl TableReader {
         let mut unknown = positions.to_vec();
         unknown.sort_unstable();
         unknown.dedup();
-        unknown.retain(|position| !lock(&self.0.types).contains_key(position));
+        unknown.retain(|position| !lock(&self.learned.types).contains_key(position));
         let found = self.find_types(unknown)?;
-        let types = &mut *lock(&self.0.types);
+        let types = &mut *lock(&self.learned.types);
         types.extend(found);
         Ok(positions
             .iter()
@@ -48,59 +52,60 @@ impl TableReader {
     }
 
     fn find_types(&self, positions: Vec<usize>) -> Result<Vec<(usize, DataType)>> {
-        let none = Evidence::default();
-        let survey = |&position: &usize| Survey { position, seen: none, possible: none, skipped: none };
-        let mut surveys: Vec<_> = positions.iter().map(survey).collect();
+        let none = TypeState::default();
+        let scan = |&position: &usize| ColumnScan { position, seen: none, possible: none, skipped: none };
+        let mut scans: Vec<_> = positions.iter().map(scan).collect();
         let picker = self.picker(&positions)?;
         let extents = self
-            .0
+            .file
             .extent_rows
             .iter()
             .enumerate()
             .filter(|(_, rows)| !rows.is_empty() && !positions.is_empty());
         for (extent, rows) in extents {
-            let possible =
-                Outlook::of(self, extent)?.map(|outlook| outlook.possible(&picker)).transpose()?.flatten();
-            for (column, survey) in surveys.iter_mut().enumerate() {
-                survey.possible = possible.as_ref().map_or(ANYTHING, |possible| possible[column]);
+            let possible = ModelBounds::of(&self.file, extent, &self.preamble()?.kinds)?
+                .map(|bounds| bounds.possible(&picker))
+                .transpose()?
+                .flatten();
+            for (column, scan) in scans.iter_mut().enumerate() {
+                scan.possible = possible.as_ref().map_or(ANYTHING, |possible| possible[column]);
             }
             let first_step = if possible.is_some() { FIRST_STEP_ROWS } else { u64::MAX };
-            self.survey(rows.clone(), first_step, &mut surveys)?;
+            self.scan_types(rows.clone(), first_step, &mut scans)?;
         }
         // Later rows can make skipped ones matter: a fraction does so to integers that may be too long for floats.
-        surveys.iter_mut().for_each(|survey| survey.possible = survey.skipped);
-        self.survey(0..self.row_count(), u64::MAX, &mut surveys)?;
-        Ok(surveys.iter().map(|survey| (survey.position, survey.seen.data_type())).collect())
+        scans.iter_mut().for_each(|scan| scan.possible = scan.skipped);
+        self.scan_types(0..self.row_count(), u64::MAX, &mut scans)?;
+        Ok(scans.iter().map(|scan| (scan.position, scan.seen.data_type())).collect())
     }
 
     /// Reads rows of each column until the rest cannot change its type.
-    fn survey(&self, mut rows: Range<u64>, mut step: u64, surveys: &mut [Survey]) -> Result<()> {
-        let mut open: Vec<_> = surveys.iter_mut().collect();
+    fn scan_types(&self, mut rows: Range<u64>, mut step: u64, scans: &mut [ColumnScan]) -> Result<()> {
+        let mut open: Vec<_> = scans.iter_mut().collect();
         while !rows.is_empty() {
-            for survey in open.extract_if(.., |survey| survey.seen.is_settled(survey.possible)) {
-                survey.skipped = survey.skipped.join(survey.possible);
+            for scan in open.extract_if(.., |scan| scan.seen.is_settled(scan.possible)) {
+                scan.skipped = scan.skipped.join(scan.possible);
             }
             if open.is_empty() {
                 break;
             }
-            let picker = self.picker(&open.iter().map(|survey| survey.position).collect::<Vec<_>>())?;
-            let (own_picker, start) =
-                (picker.clone(), open.iter().map(|survey| survey.seen).collect::<Vec<_>>());
-            let read = move |table: &Self, chunk: &Chunk, work: &mut Work| {
+            let picker = self.picker(&open.iter().map(|scan| scan.position).collect::<Vec<_>>())?;
+            let (own_picker, start) = (picker.clone(), open.iter().map(|scan| scan.seen).collect::<Vec<_>>());
+            let read = move |file: &TableFile, job: &Job, buffers: &mut Buffers| {
                 let mut found = start.clone();
-                table.visit_columns(chunk, &own_picker, work, |_, mut part| {
-                    for (column, evidence) in found.iter_mut().enumerate() {
+                file.visit_columns(job, &own_picker, buffers, |_, mut part| {
+                    for (column, state) in found.iter_mut().enumerate() {
                         part.take(column)?
                             .iter()
-                            .for_each(|field| evidence.note(&own_picker.syntax.cell(field)));
+                            .for_each(|field| state.note(&own_picker.syntax.text(field)));
                     }
                     Ok(())
                 })?;
                 Ok(found)
             };
             let end = rows.end.min(rows.start.saturating_add(step));
-            for found in Chunks::new(self, rows.start..end, Some(picker), read) {
-                open.iter_mut().zip(found?).for_each(|(survey, found)| survey.seen = survey.seen.join(found));
+            for found in Chunks::new(&self.file, rows.start..end, Some(picker), read) {
+                open.iter_mut().zip(found?).for_each(|(scan, found)| scan.seen = scan.seen.join(found));
             }
             (rows.start, step) = (end, step.saturating_mul(STEP_GROWTH));
         }

@@ -3,8 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-/// The most digits in a [`DataType::Decimal`].
-pub(super) const DECIMAL_DIGITS: i32 = 38;
+use crate::scalar::{DECIMAL_DIGITS, TimeUnit};
 
 /// A column of a table, and the type to read it as.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -73,26 +72,6 @@ impl fmt::Display for DataType {
             Self::Text => "text",
             Self::Binary => "binary",
         })
-    }
-}
-
-/// What a timestamp is counted in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum TimeUnit {
-    /// Seconds.
-    Second,
-    /// Thousandths of a second.
-    Millisecond,
-    /// Millionths of a second.
-    Microsecond,
-    /// Billionths of a second, which reach from 1677 to 2262.
-    Nanosecond,
-}
-
-impl TimeUnit {
-    /// The digits of a second's fraction that it holds.
-    pub(super) fn digits(self) -> u32 {
-        3 * self as u32
     }
 }
 

@@ -7,9 +7,8 @@ use crate::columns::numbers::NumberModel;
 use crate::columns::prediction::Prediction;
 use crate::columns::sum::{Addend, Sum};
 use crate::name::escape;
-use crate::query::TableReader;
-use crate::query::projection::{DataKind, first_key};
-use crate::query::syntax::key_text;
+use crate::query::data_kind::{DataKind, first_key};
+use crate::query::reader::TableReader;
 use crate::records::{
     ColumnId, Derived, Form, KindId, Mapping, Notation, Numeric, Piece, Spelling, Template,
 };
@@ -76,15 +75,15 @@ impl Labels {
     }
 
     fn add_fields(&mut self, template: &Template, data: &DataKind, table: &TableReader) {
-        let (Ok(syntax), Ok(heading)) = (table.syntax(), table.heading()) else { return };
+        let (Ok(syntax), Ok(preamble)) = (table.file.syntax(), table.preamble()) else { return };
         let kind = &template.kinds[data.id];
         for (position, pieces) in data.fields(template).enumerate() {
-            let name = match heading.columns.names.get(position) {
-                _ if syntax.is_json() => match first_key(template, &kind.pieces[pieces.clone()]) {
-                    Some(key) => shown(&key_text(key)),
+            let name = match (syntax.keys(), preamble.columns.names.get(position)) {
+                (Some(keyed), _) => match first_key(keyed, template, &kind.pieces[pieces.clone()]) {
+                    Some(key) => shown(&keyed.key_text(key)),
                     None => continue,
                 },
-                Some(name) if !name.is_empty() => shown(name.as_bytes()),
+                (None, Some(name)) if !name.is_empty() => shown(name.as_bytes()),
                 _ => position.to_string(),
             };
             let columns = template.columns_of(data.id, pieces.clone());
@@ -95,7 +94,7 @@ impl Labels {
                 let column = &template.columns[id];
                 if column.spelling.is_spelled() {
                     // A member of JSON has the path to each of its values.
-                    let own = if syntax.is_json() && !column.name.is_empty() {
+                    let own = if syntax.keys().is_some() && !column.name.is_empty() {
                         shown(&column.name)
                     } else {
                         name.clone()

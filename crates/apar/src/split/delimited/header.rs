@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use apar_format::layout::Dialect;
+use apar_format::scalar::{is_number, may_be_missing, parse_boolean, parse_infinity};
 
 /// A record's fields without their quotes.
 pub(super) type Cells<'a> = Vec<Cow<'a, [u8]>>;
@@ -27,20 +28,17 @@ pub(super) enum Class {
 
 pub(super) fn classify(cell: &[u8]) -> Class {
     let cell = cell.trim_ascii();
-    let is_one_of = |words: &[&str]| words.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(cell));
+    if may_be_missing(cell) {
+        return Class::Missing;
+    }
     let digits = cell.iter().filter(|byte| byte.is_ascii_digit()).count();
     if digits == 0 {
-        return match () {
-            () if is_one_of(&["", "-", ".", "?", "NA", "N/A", "#N/A", "NaN", "null", "None", "\\N"]) => {
-                Class::Missing
-            }
-            () if is_one_of(&["true", "false", "inf", "-inf"]) => Class::Value,
-            () => Class::Word,
-        };
+        let is_value = parse_boolean(cell).is_some() || parse_infinity(cell).is_some();
+        return if is_value { Class::Value } else { Class::Word };
     }
     // An exponent has one letter between digits, and a time a few among many.
     let letters = cell.iter().filter(|byte| byte.is_ascii_alphabetic()).count();
-    let is_exponent = letters == 1 && str::from_utf8(cell).is_ok_and(|text| text.parse::<f64>().is_ok());
+    let is_exponent = letters == 1 && is_number(cell);
     let is_time = digits >= 6 && letters < digits && !cell.contains(&b'_');
     if letters == 0 && !cell.starts_with(b"[") || is_exponent || is_time { Class::Value } else { Class::Word }
 }

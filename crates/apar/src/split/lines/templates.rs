@@ -2,6 +2,7 @@
 
 use std::hash::BuildHasher;
 
+use apar_format::scalar::{is_null_word, parse_infinity};
 use foldhash::HashMap;
 use foldhash::fast::FixedState;
 
@@ -127,8 +128,8 @@ impl<'a> Templates<'a> {
                 roles |= ROLES[usize::from(byte)];
                 at += 1;
             }
-            let is_variable =
-                roles & VARIES != 0 || matches!(&text[start..at], b"nan" | b"NaN" | b"NA" | b"inf" | b"-inf");
+            let word = &text[start..at];
+            let is_variable = roles & VARIES != 0 || is_null_word(word) || parse_infinity(word).is_some();
             if is_variable {
                 // Spaces beyond the first are the variable's padding.
                 while matches!(text[..start], [b' '] | [.., b' ', b' ']) {

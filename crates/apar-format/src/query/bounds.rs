@@ -4,133 +4,140 @@
 
 use std::sync::Arc;
 
-use super::TableReader;
 use super::columns::Columns;
-use super::evidence::{BINARY, DISTANT, Evidence, FRACTION, INEXACT, INTEGER, TEXT};
-use super::frame::Frame;
+use super::data_kind::{DataKind, first_key};
+use super::file::TableFile;
+use super::inference::{BINARY, DISTANT, FRACTION, INEXACT, INTEGER, TEXT, TypeState};
 use super::magnitude::largest_value;
-use super::projection::{DataKind, first_key};
-use super::syntax::{Picker, Syntax};
-use super::types::DECIMAL_DIGITS;
-use super::value::{FLOAT_DIGITS, FLOAT_MAGNITUDE};
+use super::picker::Picker;
+use super::simple_field::SimpleField;
 use crate::columns::TableModel;
 use crate::error::Result;
+use crate::layout::Syntax;
 use crate::read::Segment;
-use crate::records::{Column, ColumnId, Mapping, Notation, Numeric, Piece, Spelling, Style, Template};
+use crate::records::{
+    Column, ColumnId, KindId, Mapping, Notation, Numeric, Piece, Spelling, Style, Template,
+};
+use crate::scalar::{DECIMAL_DIGITS, FLOAT_DIGITS, FLOAT_MAGNITUDE};
 use crate::values::Strings;
 
-/// What cells that nothing is known about may show.
-pub(super) const ANYTHING: Evidence = Evidence::marked(TEXT | BINARY);
+/// The bound for a field that the model says nothing about: it may be any bytes.
+pub(super) const ANYTHING: TypeState = TypeState::marked(TEXT | BINARY);
 
-/// With more lines outside the data kind, or more cells in them, the rows are simply read.
-const MAX_STRAY_BYTES: usize = 1 << 20;
-const MAX_STRAY_CELLS: usize = 1 << 22;
+/// With more lines outside the data kind, or more fields in them, the rows are simply read.
+const MAX_OTHER_ROWS_LEN: usize = 1 << 20;
+const MAX_OTHER_FIELDS: usize = 1 << 22;
 
-pub(super) struct Outlook<'a> {
-    syntax: &'a Syntax,
+/// Every number of so many digits fits 64 bits.
+const INTEGER_DIGITS: i32 = 18;
+
+pub(super) struct ModelBounds<'a> {
+    syntax: &'a dyn Syntax,
     segment: Arc<Segment>,
     template: Arc<Template>,
     kind: DataKind,
     /// Every record of another kind that may be a row.
-    strays: Strings,
+    other_rows: Strings,
 }
 
-impl<'a> Outlook<'a> {
+impl<'a> ModelBounds<'a> {
     /// `None` if the model does not bound the rows of this extent.
-    pub(super) fn of(table: &'a TableReader, extent: usize) -> Result<Option<Self>> {
-        let Some(place) = table.0.content.extents[extent].segment else { return Ok(None) };
-        let (syntax, segment) = (table.syntax()?, table.0.archive.segment(place)?);
+    pub(super) fn of(file: &'a TableFile, extent: usize, preamble_kinds: &[KindId]) -> Result<Option<Self>> {
+        let Some(place) = file.content.extents[extent].segment else { return Ok(None) };
+        let (syntax, segment) = (&**file.syntax()?, file.archive.segment(place)?);
         let Some(template) = segment.table()?.map(|model| model.template().clone()) else { return Ok(None) };
         let Some(kind) = DataKind::find(&template) else { return Ok(None) };
-        // In delimited text, a kind that spells what comes before the rows spells no rows.
-        let has_preamble = extent == 0 && matches!(syntax, Syntax::Delimited(..));
-        let preamble = if has_preamble { &table.heading()?.kinds[..] } else { &[] };
+        let preamble = if extent == 0 && syntax.keeps_preamble_apart() { preamble_kinds } else { &[] };
         let arms = kind.choice.iter().flat_map(|(_, arms)| arms.clone());
-        let mut strays = Strings::default();
+        let mut other_rows = Strings::default();
         for arm in arms.filter(|arm| *arm != kind.id && !preamble.contains(arm)) {
-            if list_records(&template, &template.kinds[arm].pieces, syntax, &mut strays).is_none() {
+            if list_records(&template, &template.kinds[arm].pieces, syntax, &mut other_rows).is_none() {
                 return Ok(None);
             }
         }
         // Such records of JSON need not be whole rows.
-        if syntax.is_json() && strays.bytes.contains(&b'{') {
+        if syntax.keys().is_some_and(|keyed| keyed.may_start_row(&other_rows.bytes)) {
             return Ok(None);
         }
-        Ok(Some(Self { syntax, segment, template, kind, strays }))
+        Ok(Some(Self { syntax, segment, template, kind, other_rows }))
     }
 
     /// Whether no row has a column beyond these.
     pub(super) fn stays_within(&self, columns: &Columns) -> bool {
         let kind = &self.template.kinds[self.kind.id];
-        if self.syntax.is_json() {
+        if let Some(keyed) = self.syntax.keys() {
             let mut members = self.kind.fields(&self.template).filter(|pieces| !pieces.is_empty());
             return members.all(|pieces| {
-                first_key(&self.template, &kind.pieces[pieces]).is_some_and(|key| columns.has_key(key))
+                first_key(keyed, &self.template, &kind.pieces[pieces])
+                    .is_some_and(|key| columns.has_key(keyed, key))
             });
         }
-        let strays = self.strays.iter().map(|row| self.syntax.count_fields(row));
-        strays.chain([kind.separators.len()]).all(|width| width <= columns.names.len())
+        let mut fields = Vec::new();
+        let widths = self.other_rows.iter().map(|row| {
+            self.syntax.split(row, &mut fields);
+            fields.len()
+        });
+        widths.chain([kind.separators.len()]).all(|width| width <= columns.names.len())
     }
 
-    /// The most that each picked column's cells may show.
-    pub(super) fn possible(&self, picker: &Picker) -> Result<Option<Vec<Evidence>>> {
+    /// The most that each picked column's fields may show.
+    pub(super) fn possible(&self, picker: &Picker) -> Result<Option<Vec<TypeState>>> {
         let (Some(model), Some(picked)) = (self.segment.table()?, self.kind.picked(&self.template, picker))
         else {
             return Ok(None);
         };
-        if self.strays.len().saturating_mul(picked.len()) > MAX_STRAY_CELLS {
+        if self.other_rows.len().saturating_mul(picked.len()) > MAX_OTHER_FIELDS {
             return Ok(None);
         }
-        let column = |(pieces, strays): (_, Strings)| {
+        let column = |(pieces, other_rows): (_, Strings)| {
             let pieces: &[Piece] = &self.template.kinds[self.kind.id].pieces[pieces];
-            let mut evidence = self.of_field(model, pieces).unwrap_or_else(|| {
-                if spells_utf8(&self.template, pieces) { Evidence::marked(TEXT) } else { ANYTHING }
+            let mut state = self.of_field(model, pieces).unwrap_or_else(|| {
+                if spells_utf8(&self.template, pieces) { TypeState::marked(TEXT) } else { ANYTHING }
             });
-            strays.iter().for_each(|field| evidence.note(&self.syntax.cell(field)));
-            evidence
+            other_rows.iter().for_each(|field| state.note(&self.syntax.text(field)));
+            state
         };
-        Ok(Some(picked.into_iter().zip(picker.pick(self.strays.iter())).map(column).collect()))
+        Ok(Some(picked.into_iter().zip(picker.pick(self.other_rows.iter())).map(column).collect()))
     }
 
-    fn of_field(&self, model: &TableModel, pieces: &[Piece]) -> Option<Evidence> {
-        let mut frame = Frame::of(&self.template, pieces, self.syntax).filter(Frame::is_small)?;
-        let numeric = match frame.column.map(|(id, column)| (id, &column.spelling)) {
+    fn of_field(&self, model: &TableModel, pieces: &[Piece]) -> Option<TypeState> {
+        let mut field = SimpleField::of(&self.template, pieces, self.syntax).filter(SimpleField::is_small)?;
+        let numeric = match field.column.map(|(id, column)| (id, &column.spelling)) {
             None | Some((_, Spelling::Dictionary)) => None,
             Some((id, Spelling::Numeric(numeric))) => Some((id, numeric)),
             Some(_) => return None,
         };
-        let mut evidence = Evidence::default();
-        for word in frame.words() {
-            evidence.note(&frame.cell(word)?);
+        let mut state = TypeState::default();
+        for word in field.words() {
+            state.note(&field.text(word)?);
         }
-        let Some((id, numeric)) = numeric else { return Some(evidence) };
+        let Some((id, numeric)) = numeric else { return Some(state) };
         match &numeric.notation {
             Notation::Decimal { mapping, styles } => {
                 let is_plain =
-                    |style: &Style| style.least_integer_digits <= 1 && frame.reads_as_number(style);
+                    |style: &Style| style.least_integer_digits <= 1 && field.reads_as_number(style);
                 styles
                     .iter()
                     .all(is_plain)
-                    .then(|| of_numbers(model, id, numeric, *mapping, styles, evidence))?
+                    .then(|| of_numbers(model, id, numeric, *mapping, styles, state))?
             }
-            Notation::Time { patterns } => patterns.iter().try_fold(evidence, |mut evidence, pattern| {
-                let marks =
-                    evidence.measure_moment(frame.reads_as_time(pattern, numeric.scale as u32)?.sample);
-                Some(evidence.join(Evidence::marked(marks | DISTANT)))
+            Notation::Time { patterns } => patterns.iter().try_fold(state, |mut state, pattern| {
+                let marks = state.measure_time(field.reads_as_time(pattern, numeric.scale as u32)?.sample);
+                Some(state.join(TypeState::marked(marks | DISTANT)))
             }),
         }
     }
 }
 
-/// Joins a column's numbers to the evidence of its `words`.
+/// Joins a column's numbers to what its `words` show.
 fn of_numbers(
     model: &TableModel,
     column: ColumnId,
     numeric: &Numeric,
     mapping: Mapping,
     styles: &[Style],
-    words: Evidence,
-) -> Option<Evidence> {
+    words: TypeState,
+) -> Option<TypeState> {
     let has_fraction =
         |style: &Style| style.least_fraction_digits > 0 || style.keeps_mark || style.exponent.is_some();
     let fraction = if numeric.scale > 0 || styles.iter().any(has_fraction) { FRACTION } else { 0 };
@@ -145,17 +152,24 @@ fn of_numbers(
         marks |= INEXACT;
     }
     let places = numeric.scale.clamp(0, DECIMAL_DIGITS + 1);
-    let is_narrow = whole_digits <= 18 || (mapping == Mapping::Plain && numeric.scale >= 0);
-    is_narrow.then(|| words.join(Evidence { marks, whole_digits, places, fraction_digits: 0 }))
+    let is_narrow = whole_digits <= INTEGER_DIGITS || (mapping == Mapping::Plain && numeric.scale >= 0);
+    is_narrow.then(|| words.join(TypeState { marks, whole_digits, places, fraction_digits: 0 }))
 }
 
 /// Adds all that some pieces can spell, if that is a short list.
-fn list_records(template: &Template, pieces: &[Piece], syntax: &Syntax, records: &mut Strings) -> Option<()> {
-    let mut frame = Frame::of(template, pieces, syntax)?;
-    frame.column.is_none_or(|(_, column)| column.spelling == Spelling::Dictionary).then_some(())?;
-    frame.words().try_for_each(|word| {
-        records.push(frame.spell(word)?);
-        (records.bytes.len() <= MAX_STRAY_BYTES).then_some(())
+fn list_records(
+    template: &Template,
+    pieces: &[Piece],
+    syntax: &dyn Syntax,
+    records: &mut Strings,
+) -> Option<()> {
+    let mut field = SimpleField::of(template, pieces, syntax)?;
+    if field.column.is_some_and(|(_, column)| column.spelling != Spelling::Dictionary) {
+        return None;
+    }
+    field.words().try_for_each(|word| {
+        records.push(field.spell(word)?);
+        (records.bytes.len() <= MAX_OTHER_ROWS_LEN).then_some(())
     })
 }
 

@@ -1,8 +1,9 @@
-//! What some cells show about their column's type.
+//! What some fields show about their column's type.
 
-use super::syntax::FieldText;
-use super::types::{DECIMAL_DIGITS, DataType, TimeUnit};
-use super::value::{Clock, Moment, Number, Value};
+use super::types::DataType;
+use super::value::Value;
+use crate::layout::FieldText;
+use crate::scalar::{DECIMAL_DIGITS, DateTime, Number, TimeUnit, Zone};
 
 const NULL_WORD: u16 = 1;
 const BOOLEAN: u16 = 1 << 1;
@@ -17,16 +18,16 @@ pub(super) const INEXACT: u16 = 1 << 6;
 const DATE: u16 = 1 << 7;
 const LOCAL_TIME: u16 = 1 << 8;
 const UTC_TIME: u16 = 1 << 9;
-/// A moment that nanoseconds do not reach.
+/// A time before 1677 or after 2262, which 64 bits of nanoseconds cannot count.
 pub(super) const DISTANT: u16 = 1 << 10;
 pub(super) const TEXT: u16 = 1 << 11;
 pub(super) const BINARY: u16 = 1 << 12;
 
 const NUMBERS: u16 = INTEGER | FRACTION | INFINITE | WIDE | INEXACT;
 
-/// More cells only ever add to it, and only ever widen its type.
+/// A summary of the fields seen so far. More fields only ever add to it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Evidence {
+pub(super) struct TypeState {
     pub(super) marks: u16,
     /// The most digits of a number before its point, and after it.
     pub(super) whole_digits: i32,
@@ -35,7 +36,7 @@ pub(super) struct Evidence {
     pub(super) fraction_digits: u32,
 }
 
-impl Evidence {
+impl TypeState {
     pub(super) const fn marked(marks: u16) -> Self {
         Self { marks, whole_digits: 0, places: 0, fraction_digits: 0 }
     }
@@ -50,8 +51,8 @@ impl Evidence {
     }
 
     #[inline]
-    pub(super) fn note(&mut self, cell: &FieldText) {
-        let value = if self.marks & TEXT == 0 { Value::of(cell) } else { Value::Other };
+    pub(super) fn note(&mut self, field: &FieldText) {
+        let value = if self.marks & TEXT == 0 { Value::of(field) } else { Value::Other };
         self.marks |= match value {
             Value::Empty => 0,
             Value::NullWord => NULL_WORD,
@@ -59,8 +60,8 @@ impl Evidence {
             Value::Number(number) if number.is_padded => TEXT,
             Value::Number(number) => self.measure_number(number),
             Value::Infinite(_) => FRACTION | INFINITE,
-            Value::Moment(moment) => self.measure_moment(moment),
-            Value::Other if cell.is_utf8() => TEXT,
+            Value::DateTime(time) => self.measure_time(time),
+            Value::Other if field.is_utf8() => TEXT,
             Value::Other => TEXT | BINARY,
         };
     }
@@ -76,17 +77,17 @@ impl Evidence {
         }
     }
 
-    pub(super) fn measure_moment(&mut self, moment: Moment) -> u16 {
-        self.fraction_digits = self.fraction_digits.max(moment.fraction_digits);
-        let distant = if moment.count(TimeUnit::Nanosecond).is_some() { 0 } else { DISTANT };
-        match moment.clock {
-            Clock::None => DATE | distant,
-            Clock::Local => LOCAL_TIME | distant,
-            Clock::Utc => UTC_TIME | distant,
+    pub(super) fn measure_time(&mut self, time: DateTime) -> u16 {
+        self.fraction_digits = self.fraction_digits.max(time.fraction_digits);
+        let distant = if time.count(TimeUnit::Nanosecond).is_some() { 0 } else { DISTANT };
+        match time.zone {
+            Zone::DateOnly => DATE | distant,
+            Zone::Local => LOCAL_TIME | distant,
+            Zone::Utc => UTC_TIME | distant,
         }
     }
 
-    /// The narrowest type that holds the cells.
+    /// The narrowest type that holds the fields.
     pub(super) fn data_type(self) -> DataType {
         let has = |marks: u16| self.marks & marks != 0;
         let only = |marks: u16| has(marks) && !has(!(marks | NULL_WORD | DISTANT));
@@ -112,10 +113,10 @@ impl Evidence {
         }
     }
 
-    /// Whether the type stays as it is, whichever part of `possible` further cells show.
+    /// Whether the type stays as it is, whichever part of `possible` further fields show.
     pub(super) fn is_settled(self, possible: Self) -> bool {
         let most = self.join(possible);
-        // Words for null are text among themselves, yet leave every type open.
+        // A column of only null words is text so far, but one number would still make it numeric.
         self.data_type() == most.data_type() && (self.marks == NULL_WORD) == (most.marks == NULL_WORD)
     }
 }

@@ -3,36 +3,37 @@
 use std::ops::Range;
 
 use super::builder::Builder;
-use super::frame::Frame;
-use super::part::Decoded;
-use super::syntax::Syntax;
+use super::simple_field::SimpleField;
 use super::types::DataType;
-use super::value::{Clock, SECONDS_PER_DAY, decimal, float};
 use crate::records::{ColumnId, Decimal, Mapping, Notation, Numeric, POWERS_OF_TEN, Spelling};
-use crate::values::{is_reserved, odd_index};
+use crate::scalar::{SECONDS_PER_DAY, Zone, decimal, float};
+use crate::values::{Values, is_reserved, odd_index};
 
-/// Words are copied in blocks of this many bytes.
+/// Short words are copied as this many bytes, which takes one instruction.
 const BLOCK: usize = 16;
+
+/// Odd values are looked for among so many at once, which the compiler does in a few vectors.
+const ODD_SEARCH_LEN: usize = 32;
 
 /// So many words are worth converting however few rows are read.
 const FEW_WORDS: u64 = 16;
 
-pub(super) struct Direct {
+pub(super) struct Converter {
     /// `None` for a constant.
     column: Option<ColumnId>,
     /// The column's words in the wanted type.
     words: Builder,
-    standings: Vec<Standing>,
+    validity: Vec<Validity>,
     /// `None` if every value is a word's number.
     rule: Option<Rule>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Standing {
+enum Validity {
     Value,
     Null,
-    /// In a shared segment, it may be another file's.
-    Misfit,
+    /// It does not fit the type. That is no error yet, as it may be from another file in the segment.
+    WrongType,
 }
 
 /// What a value that is not odd becomes.
@@ -42,67 +43,51 @@ enum Rule {
     Number { step: i64, scale: i32, mapping: Mapping },
 }
 
-impl Decoded<'_> {
-    /// Appends a column's rows, if that can be done without their text. `total_rows` are read in all.
-    pub(super) fn convert(
-        &mut self,
-        column: usize,
-        syntax: &Syntax,
-        total_rows: u64,
-        out: &mut Builder,
-    ) -> bool {
-        let (projection, len) = (self.projection, out.len());
-        let direct = projection.columns[column].direct.get_or_init(|| {
-            let pieces = &projection.template.kinds[projection.kind.id].pieces
-                [projection.columns[column].pieces.clone()];
-            Direct::new(Frame::of(&projection.template, pieces, syntax)?, out.data_type, total_rows)
-        });
-        let is_done = direct.as_ref().and_then(|direct| direct.append(self, out)).is_some();
-        if !is_done {
-            out.truncate(len);
-        }
-        is_done
-    }
-}
-
-impl Direct {
-    fn new(mut frame: Frame, data_type: DataType, total_rows: u64) -> Option<Self> {
-        let rule = match frame.column.map(|(_, column)| &column.spelling) {
+impl Converter {
+    /// `None` if the field needs its text, or has more words than are worth converting for `total_rows`.
+    pub(super) fn new(mut field: SimpleField, data_type: DataType, total_rows: u64) -> Option<Self> {
+        let rule = match field.column.map(|(_, column)| &column.spelling) {
             None | Some(Spelling::Dictionary) => None,
-            Some(Spelling::Numeric(numeric)) => Some(Rule::new(&mut frame, numeric, data_type)?),
+            Some(Spelling::Numeric(numeric)) => Some(Rule::new(&mut field, numeric, data_type)?),
             Some(_) => return None,
         };
-        let count = frame.words().count();
-        if count as u64 > total_rows.max(FEW_WORDS) || !frame.is_small() {
+        let count = field.words().count();
+        if count as u64 > total_rows.max(FEW_WORDS) || !field.is_small() {
             return None;
         }
-        let (mut words, mut standings) = (Builder::new(data_type, count), Vec::with_capacity(count));
-        for word in frame.words() {
+        let (mut words, mut validity) = (Builder::new(data_type, count), Vec::with_capacity(count));
+        for word in field.words() {
             let nulls = words.nulls.len();
-            standings.push(match words.push(&frame.cell(word)?) {
-                Some(()) if words.nulls.len() == nulls => Standing::Value,
-                Some(()) => Standing::Null,
+            validity.push(match words.push(&field.text(word)?) {
+                Some(()) if words.nulls.len() == nulls => Validity::Value,
+                Some(()) => Validity::Null,
                 None => {
                     words.push_null();
-                    Standing::Misfit
+                    Validity::WrongType
                 }
             });
         }
         words.strings.bytes.extend([0; BLOCK]);
-        Some(Self { column: frame.column.map(|(id, _)| id), words, standings, rule })
+        Some(Self { column: field.column.map(|(id, _)| id), words, validity, rule })
     }
 
-    /// `None` if a value needs the care that its text would get.
-    fn append(&self, part: &mut Decoded, out: &mut Builder) -> Option<()> {
+    /// Appends some rows of a page, in at most `room` bytes of text. `None` if one must be read from its text.
+    pub(super) fn append(
+        &self,
+        page: &[Values],
+        rows: Range<usize>,
+        room: &mut usize,
+        out: &mut Builder,
+    ) -> Option<()> {
         let first_words;
         let values = match self.column {
-            Some(column) => part.page[column].numbers().get(part.rows.clone())?,
+            Some(column) => page[column].numbers().get(rows)?,
             None => {
-                first_words = vec![0; part.rows.len()];
+                first_words = vec![0; rows.len()];
                 &first_words
             }
         };
-        let Some(rule) = self.rule else { return self.append_words(values, &mut part.room, out) };
+        let Some(rule) = self.rule else { return self.append_words(values, room, out) };
         let first = out.len();
         match (rule, out.data_type) {
             (Rule::Linear { factor: 1, shift: 0 }, _) => out.narrow.extend_from_slice(values),
@@ -115,10 +100,12 @@ impl Direct {
             }
         }
         // Odd values are rare, so most blocks are passed over at once.
-        for (block, values) in values.chunks(32).enumerate() {
+        for (block, values) in values.chunks(ODD_SEARCH_LEN).enumerate() {
             if values.iter().fold(false, |any, &value| any | is_reserved(value)) {
-                let mut odd =
-                    values.iter().zip(first + 32 * block..).filter(|&(&value, _)| is_reserved(value));
+                let mut odd = values
+                    .iter()
+                    .zip(first + ODD_SEARCH_LEN * block..)
+                    .filter(|&(&value, _)| is_reserved(value));
                 odd.try_for_each(|(&value, row)| self.set_word(odd_index(value), row, out))?;
             }
         }
@@ -126,7 +113,7 @@ impl Direct {
     }
 
     fn set_word(&self, word: usize, row: usize, out: &mut Builder) -> Option<()> {
-        self.note_standing(word, row, &mut out.nulls)?;
+        self.note_validity(word, row, &mut out.nulls)?;
         match out.data_type {
             DataType::Decimal { .. } => out.decimals[row] = self.words.decimals[word],
             _ => out.narrow[row] = self.words.narrow[word],
@@ -135,17 +122,17 @@ impl Direct {
     }
 
     #[inline]
-    fn note_standing(&self, word: usize, row: usize, nulls: &mut Vec<u32>) -> Option<()> {
-        match self.standings.get(word)? {
-            Standing::Value => {}
-            Standing::Null => nulls.push(row as u32),
-            Standing::Misfit => return None,
+    fn note_validity(&self, word: usize, row: usize, nulls: &mut Vec<u32>) -> Option<()> {
+        match self.validity.get(word)? {
+            Validity::Value => {}
+            Validity::Null => nulls.push(row as u32),
+            Validity::WrongType => return None,
         }
         Some(())
     }
 
     fn append_words(&self, ids: &[i64], room: &mut usize, out: &mut Builder) -> Option<()> {
-        let count = self.standings.len() as u64;
+        let count = self.validity.len() as u64;
         if ids.iter().fold(false, |any, &id| any | (id as u64 >= count)) {
             return None;
         }
@@ -153,7 +140,7 @@ impl Direct {
         if !self.words.nulls.is_empty() {
             ids.clone()
                 .zip(out.len()..)
-                .try_for_each(|(id, row)| self.note_standing(id, row, &mut out.nulls))?;
+                .try_for_each(|(id, row)| self.note_validity(id, row, &mut out.nulls))?;
         }
         match out.data_type {
             DataType::Decimal { .. } => out.decimals.extend(ids.map(|id| self.words.decimals[id])),
@@ -230,11 +217,11 @@ fn append_numbers(
 }
 
 impl Rule {
-    fn new(frame: &mut Frame, numeric: &Numeric, data_type: DataType) -> Option<Self> {
+    fn new(field: &mut SimpleField, numeric: &Numeric, data_type: DataType) -> Option<Self> {
         let &Numeric { step, scale, .. } = numeric;
         match (&numeric.notation, data_type) {
             (Notation::Decimal { styles, .. }, _)
-                if !styles.iter().all(|style| frame.reads_as_number(style)) =>
+                if !styles.iter().all(|style| field.reads_as_number(style)) =>
             {
                 None
             }
@@ -247,18 +234,19 @@ impl Rule {
             ) => Some(Self::Number { step, scale, mapping }),
             (Notation::Time { patterns }, _) => {
                 let mut rules = patterns.iter().map(|pattern| {
-                    let reading = frame.reads_as_time(pattern, scale as u32)?;
-                    let unit = match (data_type, reading.sample.clock) {
-                        (DataType::Date, Clock::None) => SECONDS_PER_DAY * POWERS_OF_TEN[9] as i64,
-                        (DataType::Timestamp { unit, utc }, clock) if utc == (clock == Clock::Utc) => {
+                    let conversion = field.reads_as_time(pattern, scale as u32)?;
+                    let unit = match (data_type, conversion.sample.zone) {
+                        (DataType::Date, Zone::DateOnly) => SECONDS_PER_DAY * POWERS_OF_TEN[9] as i64,
+                        (DataType::Timestamp { unit, utc }, zone) if utc == (zone == Zone::Utc) => {
                             POWERS_OF_TEN[9 - unit.digits() as usize] as i64
                         }
                         _ => return None,
                     };
                     let nanoseconds = step.checked_mul(POWERS_OF_TEN[9 - scale as usize] as i64)?;
-                    let is_exact =
-                        step % reading.grain == 0 && nanoseconds % unit == 0 && reading.shift % unit == 0;
-                    is_exact.then_some((nanoseconds / unit, reading.shift / unit))
+                    let is_exact = step % conversion.grain == 0
+                        && nanoseconds % unit == 0
+                        && conversion.shift % unit == 0;
+                    is_exact.then_some((nanoseconds / unit, conversion.shift / unit))
                 });
                 let (factor, shift) = rules.next()??;
                 rules.all(|rule| rule == Some((factor, shift))).then_some(Self::Linear { factor, shift })

@@ -1,40 +1,52 @@
 //! Fields that are one column between literals, and what their spellings are known to say.
 
-use super::part::member_value;
-use super::syntax::{FieldText, Syntax};
-use super::types::TimeUnit;
-use super::value::{Moment, SECONDS_PER_DAY, Value};
+use super::value::Value;
+use crate::layout::{FieldText, Syntax};
 use crate::records::{
     Column, ColumnId, POWERS_OF_TEN, Pad, Pattern, Piece, Style, Template, TimeToken, Unit,
 };
+use crate::scalar::{DateTime, SECONDS_PER_DAY, TimeUnit};
 
 /// Longer literals are not spelled again for each of many words.
 const MAX_LITERAL_LEN: usize = 128;
+/// So many words are spelled whatever their literals' length, as that costs only a few times the model's size.
+const FEW_WORDS: usize = 4;
 
-pub(super) struct Frame<'a> {
-    syntax: &'a Syntax,
+/// 3 February 2001 and 24 November 2018, in days since 1970: they differ in year, month and day.
+const EARLY_DAY: i64 = 11_356;
+const LATE_DAY: i64 = 17_859;
+
+/// A field that is a constant, or one column between two literals.
+pub(super) struct SimpleField<'a> {
+    syntax: &'a dyn Syntax,
     before: Vec<u8>,
     /// `None` for a constant.
     pub(super) column: Option<(ColumnId, &'a Column)>,
     after: Vec<u8>,
     spelled: Vec<u8>,
-    object: Vec<u8>,
+    buffer: Vec<u8>,
 }
 
-impl<'a> Frame<'a> {
+impl<'a> SimpleField<'a> {
     /// `None` if the pieces hold a choice or several columns.
-    pub(super) fn of(template: &'a Template, pieces: &[Piece], syntax: &'a Syntax) -> Option<Self> {
-        let (before, after, spelled, object) = Default::default();
-        let mut frame = Self { syntax, before, column: None, after, spelled, object };
+    pub(super) fn of(template: &'a Template, pieces: &[Piece], syntax: &'a dyn Syntax) -> Option<Self> {
+        let mut field = Self {
+            syntax,
+            before: Vec::new(),
+            column: None,
+            after: Vec::new(),
+            spelled: Vec::new(),
+            buffer: Vec::new(),
+        };
         for piece in pieces {
-            match (piece, frame.column) {
-                (Piece::Literal(literal), None) => frame.before.extend(literal),
-                (Piece::Literal(literal), Some(_)) => frame.after.extend(literal),
-                (&Piece::Slot(id), None) => frame.column = Some((id, &template.columns[id])),
+            match (piece, field.column) {
+                (Piece::Literal(literal), None) => field.before.extend(literal),
+                (Piece::Literal(literal), Some(_)) => field.after.extend(literal),
+                (&Piece::Slot(id), None) => field.column = Some((id, &template.columns[id])),
                 _ => return None,
             }
         }
-        Some(frame)
+        Some(field)
     }
 
     /// The column's words. A constant has one, which is empty.
@@ -45,31 +57,33 @@ impl<'a> Frame<'a> {
 
     /// Whether all of [`Self::words`] can be spelled at a cost that the model's own size bounds.
     pub(super) fn is_small(&self) -> bool {
-        self.column.is_none_or(|(_, column)| column.words.len() <= 4)
+        self.column.is_none_or(|(_, column)| column.words.len() <= FEW_WORDS)
             || self.before.len() + self.after.len() <= MAX_LITERAL_LEN
     }
 
     /// What the pieces spell around `value`, in the file's encoding.
     pub(super) fn spell(&mut self, value: &[u8]) -> Option<&[u8]> {
-        self.object.clear();
-        [&self.before, value, &self.after].iter().for_each(|part| self.object.extend_from_slice(part));
+        self.buffer.clear();
+        [&self.before, value, &self.after].iter().for_each(|part| self.buffer.extend_from_slice(part));
         self.spelled.clear();
-        self.syntax.encoding().widen(&self.object, &mut self.spelled).ok().map(|()| &self.spelled[..])
+        self.syntax.encoding().widen(&self.buffer, &mut self.spelled).ok().map(|()| &self.spelled[..])
     }
 
     /// What the field says when its column spells `value`.
-    pub(super) fn cell(&mut self, value: &[u8]) -> Option<FieldText<'_>> {
+    pub(super) fn text(&mut self, value: &[u8]) -> Option<FieldText<'_>> {
         self.spell(value)?;
-        let field =
-            if self.syntax.is_json() { member_value(&self.spelled, &mut self.object) } else { &self.spelled };
-        Some(self.syntax.cell(field))
+        let field = match self.syntax.keys() {
+            Some(keyed) => keyed.member_field(&self.spelled, &mut self.buffer),
+            None => &self.spelled,
+        };
+        Some(self.syntax.text(field))
     }
 
     /// Whether every number in this style reads as the number that it stands for.
     pub(super) fn reads_as_number(&mut self, style: &Style) -> bool {
         let mut is_bare = |number: &[u8]| {
-            let cell = self.cell(&[&style.prefix, number, &style.suffix].concat());
-            matches!(cell, Some(FieldText::Bare(text)) if text.trim_ascii() == number)
+            let text = self.text(&[&style.prefix, number, &style.suffix].concat());
+            matches!(text, Some(FieldText::Bare(text)) if text.trim_ascii() == number)
         };
         style.mark == b'.'
             && style.thousands.is_empty()
@@ -82,11 +96,12 @@ impl<'a> Frame<'a> {
     }
 
     /// If every time in this pattern reads as a date or timestamp, how it does.
-    pub(super) fn reads_as_time(&mut self, pattern: &Pattern, scale: u32) -> Option<Reading> {
+    pub(super) fn reads_as_time(&mut self, pattern: &Pattern, scale: u32) -> Option<TimeConversion> {
         let per_second = POWERS_OF_TEN[scale as usize] as i64;
-        // Two times that differ in every part, which tell where in the text each part lands.
+        // Two times that differ in every part are spelled and read again. If both come back with the same
+        // shift, the pattern has each part where the parser expects it.
         let (early, mut late) =
-            (11_356 * SECONDS_PER_DAY * per_second, 17_859 * SECONDS_PER_DAY * per_second);
+            (EARLY_DAY * SECONDS_PER_DAY * per_second, LATE_DAY * SECONDS_PER_DAY * per_second);
         let mut grain = SECONDS_PER_DAY * per_second;
         for &token in &pattern.tokens {
             let (size, count) = match token {
@@ -107,19 +122,19 @@ impl<'a> Frame<'a> {
         let mut read = |ticks: i64| {
             let mut text = Vec::new();
             pattern.spell(ticks, scale as usize, &mut text)?;
-            let Value::Moment(moment) = Value::of(&self.cell(&text)?) else { return None };
-            let nanoseconds = moment.count(TimeUnit::Nanosecond)?;
-            Some((moment, nanoseconds - ticks * POWERS_OF_TEN[9 - scale as usize] as i64))
+            let Value::DateTime(time) = Value::of(&self.text(&text)?) else { return None };
+            let nanoseconds = time.count(TimeUnit::Nanosecond)?;
+            Some((time, nanoseconds - ticks * POWERS_OF_TEN[9 - scale as usize] as i64))
         };
         let ((_, early_shift), (sample, shift)) = (read(early)?, read(late)?);
-        (early_shift == shift).then_some(Reading { sample, shift, grain })
+        (early_shift == shift).then_some(TimeConversion { sample, shift, grain })
     }
 }
 
 /// How the times of one pattern read.
-pub(super) struct Reading {
+pub(super) struct TimeConversion {
     /// One of them, with as long a fraction as any.
-    pub(super) sample: Moment,
+    pub(super) sample: DateTime,
     /// The nanoseconds that the pattern's literal text adds, as a time zone does.
     pub(super) shift: i64,
     /// The ticks in the smallest part that it spells.

@@ -2,37 +2,45 @@
 
 use std::ops::Range;
 
-use super::TableReader;
-use super::chunk::{Chunk, Work, miscounted};
+use super::builder::Builder;
+use super::chunk::{Buffers, Chunk, miscounted};
+use super::converter::Converter;
+use super::data_kind::DataKind;
+use super::file::TableFile;
+use super::parallel::Job;
+use super::picker::Picker;
 use super::plain::{TextRows, find_rows};
-use super::projection::{DataKind, Projection};
-use super::syntax::Picker;
+use super::projection::Projection;
+use super::simple_field::SimpleField;
 use crate::error::Result;
-use crate::layout::json;
+use crate::layout::Syntax;
 use crate::records::RenderScratch;
 use crate::values::{Strings, Values};
+
+/// The most text that the picked columns of one page may spell, so that offsets fit 31 bits.
+const MAX_PAGE_TEXT_LEN: usize = 1 << 28;
 
 /// An offset that is past any file's title lines and header.
 const AMONG_ROWS: u64 = 1 << 62;
 
 /// Some rows of the columns that a query picks.
-pub(super) enum Part<'a> {
+pub(super) enum Picked<'a> {
     Text(Vec<Strings>),
     Decoded(Decoded<'a>),
 }
 
 pub(super) struct Decoded<'a> {
-    pub(super) projection: &'a Projection,
-    pub(super) page: &'a [Values],
+    projection: &'a Projection,
+    page: &'a [Values],
     /// Among the page's.
-    pub(super) rows: Range<usize>,
+    rows: Range<usize>,
     /// How many more bytes its columns may spell.
-    pub(super) room: usize,
-    is_json: bool,
+    room: usize,
+    syntax: &'a dyn Syntax,
     scratch: &'a mut RenderScratch,
 }
 
-impl Part<'_> {
+impl Picked<'_> {
     /// A column's fields as they are spelled. Each column can be taken once.
     pub(super) fn take(&mut self, column: usize) -> Result<Strings> {
         match self {
@@ -43,58 +51,64 @@ impl Part<'_> {
 }
 
 impl Decoded<'_> {
+    /// Appends a column's rows, if that can be done without their text. `total_rows` are read in all.
+    pub(super) fn convert(&mut self, column: usize, total_rows: u64, out: &mut Builder) -> bool {
+        let (Projection { template, kind, columns, .. }, len) = (self.projection, out.len());
+        let converter = columns[column].converter.get_or_init(|| {
+            let pieces = &template.kinds[kind.id].pieces[columns[column].pieces.clone()];
+            Converter::new(SimpleField::of(template, pieces, self.syntax)?, out.data_type, total_rows)
+        });
+        let append =
+            |converter: &Converter| converter.append(self.page, self.rows.clone(), &mut self.room, out);
+        let is_done = converter.as_ref().and_then(append).is_some();
+        if !is_done {
+            out.truncate(len);
+        }
+        is_done
+    }
+
     fn spell(&mut self, column: usize) -> Result<Strings> {
         let (renderer, mut fields) = (self.projection.renderer(column), Strings::default());
         renderer.render_each(self.page, self.rows.clone(), self.scratch, self.room, &mut fields)?;
         self.room -= fields.bytes.len();
-        if !self.is_json {
-            return Ok(fields);
-        }
+        let Some(keyed) = self.syntax.keys() else { return Ok(fields) };
         let (mut values, mut object) = (Strings::default(), Vec::new());
-        fields.iter().for_each(|member| values.push(member_value(member, &mut object)));
+        fields.iter().for_each(|member| values.push(keyed.member_field(member, &mut object)));
         Ok(values)
     }
 }
 
-/// The value of a JSON member that is spelled with what leads up to it.
-pub(super) fn member_value<'a>(member: &[u8], object: &'a mut Vec<u8>) -> &'a [u8] {
-    object.clear();
-    object.extend((!member.trim_ascii_start().starts_with(b"{")).then_some(b'{'));
-    object.extend_from_slice(member);
-    json::members(object).next().map_or(&[], |(_, value)| &object[value])
-}
-
-impl TableReader {
-    /// Visits the parts of a chunk in order, each with the table's rows that it holds.
+impl TableFile {
+    /// Visits the picked columns of a chunk in runs of rows, each with the table's rows that it holds.
     pub(super) fn visit_columns(
         &self,
-        chunk: &Chunk,
+        Job { chunk, projection }: &Job,
         picker: &Picker,
-        work: &mut Work,
-        mut visit: impl FnMut(Range<u64>, Part) -> Result<()>,
+        buffers: &mut Buffers,
+        mut visit: impl FnMut(Range<u64>, Picked) -> Result<()>,
     ) -> Result<()> {
-        let from_text = |chunk: &Chunk, work: &mut Work| {
-            self.plain_rows(chunk, work).map(|rows| Part::Text(picker.pick(rows.iter())))
+        let from_text = |chunk: &Chunk, buffers: &mut Buffers| {
+            self.plain_rows(chunk, buffers).map(|rows| Picked::Text(picker.pick(rows.iter())))
         };
-        let (Some(projection), Some(model)) = (&chunk.projection, chunk.segment.table()?) else {
-            return visit(chunk.file_rows(), from_text(chunk, work)?);
+        let (Some(projection), Some(model)) = (projection, chunk.segment.table()?) else {
+            return visit(chunk.file_rows(), from_text(chunk, buffers)?);
         };
-        let payloads = self.0.archive.payloads(&chunk.segment, chunk.pages.clone(), &mut work.sections)?;
-        model.decode(&payloads, &projection.order, &mut work.scratch)?;
+        let payloads = self.archive.payloads(&chunk.segment, chunk.pages.clone(), &mut buffers.sections)?;
+        model.decode(&payloads, &projection.order, &mut buffers.scratch)?;
         for (lane, number) in chunk.pages.clone().enumerate() {
             let (share, listed) = (chunk.within(number), &chunk.segment.head.pages[number]);
-            let page = &work.scratch.pages[lane];
+            let page = &buffers.scratch.pages[lane];
             let part = match projection.kind.has_all(page, listed.rows.len()) {
                 _ if share.rows.is_empty() => continue,
-                false => from_text(&share, work)?,
-                true => Part::Decoded(Decoded {
+                false => from_text(&share, buffers)?,
+                true => Picked::Decoded(Decoded {
                     projection,
-                    page: &work.scratch.pages[lane].columns,
+                    page: &buffers.scratch.pages[lane].columns,
                     rows: share.rows.start - listed.rows.start..share.rows.end - listed.rows.start,
                     // UTF-16 grows by at most a half as UTF-8.
-                    room: (2 * listed.bytes.len()).saturating_mul(projection.copies).min(1 << 28),
-                    is_json: picker.syntax.is_json(),
-                    scratch: &mut work.scratch.render,
+                    room: (2 * listed.bytes.len()).saturating_mul(projection.copies).min(MAX_PAGE_TEXT_LEN),
+                    syntax: &*picker.syntax,
+                    scratch: &mut buffers.scratch.render,
                 }),
             };
             visit(share.file_rows(), part)?;
@@ -103,19 +117,19 @@ impl TableReader {
     }
 
     /// A chunk's whole rows.
-    pub(super) fn whole_rows(&self, chunk: &Chunk, work: &mut Work) -> Result<TextRows> {
-        match self.spell_rows(chunk, work)? {
+    pub(super) fn whole_rows(&self, chunk: &Chunk, buffers: &mut Buffers) -> Result<TextRows> {
+        match self.spell_rows(chunk, buffers)? {
             Some(rows) => Ok(rows),
-            None => self.plain_rows(chunk, work),
+            None => self.plain_rows(chunk, buffers),
         }
     }
 
     /// Spells only the wanted rows of a table's pages, if all rows there are of its data kind.
-    fn spell_rows(&self, chunk: &Chunk, work: &mut Work) -> Result<Option<TextRows>> {
+    fn spell_rows(&self, chunk: &Chunk, buffers: &mut Buffers) -> Result<Option<TextRows>> {
         let Some(model) = chunk.segment.table()? else { return Ok(None) };
         let Some(kind) = DataKind::find(model.template()) else { return Ok(None) };
-        let Work { sections, scratch, .. } = work;
-        let payloads = self.0.archive.payloads(&chunk.segment, chunk.pages.clone(), sections)?;
+        let Buffers { sections, scratch, .. } = buffers;
+        let payloads = self.archive.payloads(&chunk.segment, chunk.pages.clone(), sections)?;
         model.decode(&payloads, model.every_column()?, scratch)?;
         let mut text = Vec::new();
         for (page, number) in scratch.pages.iter().zip(chunk.pages.clone()) {
@@ -136,7 +150,7 @@ impl TableReader {
                 &mut text,
             )?;
         }
-        let rows: Vec<_> = find_rows(&self.0.content.layout, &text, AMONG_ROWS).collect();
+        let rows: Vec<_> = find_rows(&self.content.layout, &text, AMONG_ROWS).collect();
         if rows.len() == chunk.rows.len() { Ok(Some(TextRows { text, rows })) } else { Err(miscounted()) }
     }
 }

@@ -1,0 +1,122 @@
+//! Working through the chunks of some rows on all cores.
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex};
+
+use super::chunk::{Buffers, Chunk};
+use super::file::TableFile;
+use super::picker::Picker;
+use super::projection::Projection;
+use crate::error::Result;
+use crate::lock::lock;
+
+/// The most fields in a chunk, since short rows of a wide table have far more fields than bytes.
+const MAX_CHUNK_FIELDS: usize = 1 << 22;
+
+/// How many chunks each thread is given before their results are handed out.
+const CHUNKS_PER_THREAD: usize = 4;
+
+/// A chunk, and how to get the wanted columns from it if its segment keeps them apart.
+pub(super) struct Job {
+    pub(super) chunk: Chunk,
+    pub(super) projection: Option<Arc<Projection>>,
+}
+
+type Task<T> = Box<dyn Fn(&TableFile, &Job, &mut Buffers) -> Result<T> + Send + Sync>;
+
+/// The results of a task for each chunk of some rows, in order. It ends after an error.
+pub(super) struct Chunks<T> {
+    file: Arc<TableFile>,
+    /// Those that are not yet located.
+    rows: Range<u64>,
+    /// Without one, rows are wanted whole.
+    picker: Option<Arc<Picker>>,
+    /// The projection of the extent that was reached last.
+    latest: Option<(usize, Option<Arc<Projection>>)>,
+    task: Task<T>,
+    spare: Mutex<Vec<Buffers>>,
+    ready: std::vec::IntoIter<Result<T>>,
+}
+
+impl<T: Send> Chunks<T> {
+    pub(super) fn new(
+        file: &Arc<TableFile>,
+        rows: Range<u64>,
+        picker: Option<Arc<Picker>>,
+        task: impl Fn(&TableFile, &Job, &mut Buffers) -> Result<T> + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            file: file.clone(),
+            rows,
+            picker,
+            latest: None,
+            task: Box::new(task),
+            spare: Mutex::default(),
+            ready: Vec::new().into_iter(),
+        }
+    }
+
+    fn next_job(&mut self) -> Option<Result<Job>> {
+        let job = (!self.rows.is_empty()).then(|| self.locate_next())?;
+        self.rows.start = job.as_ref().map_or(self.rows.end, |job| job.chunk.file_rows().end);
+        Some(job)
+    }
+
+    fn locate_next(&mut self) -> Result<Job> {
+        let columns = self.picker.as_ref().map_or(0, |picker| picker.slots.len());
+        let chunk = self.file.locate(self.rows.clone(), (MAX_CHUNK_FIELDS / columns.max(1)).max(1))?;
+        let projection = match (&self.latest, &self.picker) {
+            (Some((extent, projection)), _) if *extent == chunk.extent => projection.clone(),
+            (_, Some(picker)) => Projection::new(&chunk.segment, picker)?.map(Arc::new),
+            (_, None) => None,
+        };
+        self.latest = Some((chunk.extent, projection.clone()));
+        Ok(Job { chunk, projection })
+    }
+
+    fn work_ahead(&mut self) -> Vec<Result<T>> {
+        let mut jobs: Vec<_> = self.next_job().into_iter().collect();
+        // Asking for the number of threads starts them, which would cost a short query more than its work.
+        if !self.rows.is_empty() {
+            let more = CHUNKS_PER_THREAD * thread_count() - 1;
+            jobs.extend(std::iter::from_fn(|| self.next_job()).take(more));
+        }
+        let Self { file, task, spare, .. } = self;
+        let run = |job: Result<Job>| {
+            let (job, mut buffers) = (job?, lock(spare).pop().unwrap_or_default());
+            let result = task(file, &job, &mut buffers);
+            lock(spare).push(buffers);
+            result.map_err(|error| {
+                job.chunk.segment.blame(file.archive.sections(), job.chunk.pages.clone(), error)
+            })
+        };
+        #[cfg(feature = "threads")]
+        if jobs.len() > 1 {
+            use rayon::prelude::*;
+            return jobs.into_par_iter().with_max_len(1).map(run).collect();
+        }
+        jobs.into_iter().map(run).collect()
+    }
+}
+
+fn thread_count() -> usize {
+    #[cfg(feature = "threads")]
+    return rayon::current_num_threads();
+    #[cfg(not(feature = "threads"))]
+    1
+}
+
+impl<T: Send> Iterator for Chunks<T> {
+    type Item = Result<T>;
+
+    fn next(&mut self) -> Option<Result<T>> {
+        if self.ready.len() == 0 {
+            self.ready = self.work_ahead().into_iter();
+        }
+        let result = self.ready.next()?;
+        if result.is_err() {
+            (self.rows, self.ready) = (0..0, Vec::new().into_iter());
+        }
+        Some(result)
+    }
+}

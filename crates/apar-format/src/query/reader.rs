@@ -1,0 +1,64 @@
+//! An open table, and what has been learned about it.
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex, OnceLock};
+
+use foldhash::HashMap;
+
+use super::columns::Columns;
+use super::file::TableFile;
+use super::preamble::Preamble;
+use super::types::DataType;
+use crate::error::Result;
+use crate::read::Archive;
+
+/// A file's rows and columns: delimited text, a fixed-width table or JSON records. Any other text has its
+/// lines as rows, and no columns.
+///
+/// Rows and columns count from 0. Clones share the archive and what has been learned about the file.
+#[derive(Clone)]
+pub struct TableReader {
+    pub(super) file: Arc<TableFile>,
+    pub(super) learned: Arc<Learned>,
+}
+
+#[derive(Default)]
+pub(super) struct Learned {
+    preamble: OnceLock<Preamble>,
+    pub(super) columns: OnceLock<Columns>,
+    /// By position.
+    pub(super) types: Mutex<HashMap<usize, DataType>>,
+}
+
+impl std::fmt::Debug for TableReader {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("TableReader").field("row_count", &self.row_count()).finish_non_exhaustive()
+    }
+}
+
+impl Archive {
+    /// The rows and columns of the file of this name, which must be text. This reads only the index.
+    pub fn open_table(&self, name: impl AsRef<[u8]>) -> Result<TableReader> {
+        Ok(TableReader { file: Arc::new(TableFile::open(self, self.entry(name)?)?), learned: Arc::default() })
+    }
+}
+
+impl TableReader {
+    /// The number of data rows.
+    pub fn row_count(&self) -> u64 {
+        self.file.row_count()
+    }
+
+    /// The rows in each of the file's segments. These ranges share no model or page, so they suit the
+    /// partitions of a distributed job. None is empty, and together they are all rows.
+    pub fn segment_rows(&self) -> Vec<Range<u64>> {
+        self.file.extent_rows.iter().filter(|rows| !rows.is_empty()).cloned().collect()
+    }
+
+    pub(super) fn preamble(&self) -> Result<&Preamble> {
+        match self.learned.preamble.get() {
+            Some(preamble) => Ok(preamble),
+            None => Preamble::read(&self.file).map(|preamble| self.learned.preamble.get_or_init(|| preamble)),
+        }
+    }
+}
