@@ -6,8 +6,10 @@ mod distinct;
 mod effort;
 mod encode;
 mod factors;
+mod hidden;
 #[cfg(feature = "internals")]
 pub mod kernels;
+mod lattice;
 mod pages;
 pub(crate) mod price;
 mod recipe;
@@ -20,12 +22,11 @@ mod trial;
 pub(crate) mod zstd;
 
 use apar_format::Revision;
-use apar_format::columns::numbers::{NumberModel, Transform};
-use apar_format::columns::prediction::Prediction;
+use apar_format::columns::numbers::NumberModel;
 use apar_format::columns::{Scratch, TableModel, write_model, write_page};
 use apar_format::container::head::{Encoded, EncodedPage};
 use apar_format::kernels::LANES;
-use apar_format::limits::{MAX_COLUMNS, MAX_MODEL_WEIGHT, MAX_PAGE_VALUES, MAX_SYMBOLS};
+use apar_format::limits::{MAX_MODEL_WEIGHT, MAX_PAGE_VALUES, MAX_SYMBOLS};
 use apar_format::records::{Column, ColumnId, Spelling, Template};
 use apar_format::text::TextColumn;
 use apar_format::values::Values;
@@ -38,7 +39,7 @@ use crate::table::Table;
 
 pub(crate) use effort::search_memory;
 use pages::{Pages, most_page_values, paginate};
-use recipe::{Grain, KindRows, Recipe};
+use recipe::{KindRows, Recipe};
 use search::Nature;
 
 /// Why a table was not coded.
@@ -61,7 +62,7 @@ type CodedColumn = (Vec<u8>, Vec<Vec<u8>>);
 pub(crate) fn encode_table(mut table: Table, input: &[u8], settings: Settings) -> Result<Encoded, Uncoded> {
     let level = settings.level;
     let effort = Effort::of(level);
-    let mut recipes = add_factors(&mut table, &effort);
+    let mut recipes = hidden::add_columns(&mut table, &effort);
     let pages = paginate(&table, effort.page_values);
     let page_values = most_page_values(&table.template, &pages).filter(|&most| most <= MAX_PAGE_VALUES);
     let page_values = page_values.ok_or(Uncoded::OverLimit)?;
@@ -157,44 +158,6 @@ fn lighten(
         total = total - heaviest + weight(id, &columns[id].0);
     }
     Ok(())
-}
-
-/// Gives each column that is a multiple of another a hidden quotient, and the recipe to multiply them.
-fn add_factors(table: &mut Table, effort: &Effort) -> Vec<Option<Recipe>> {
-    let mut recipes = vec![None; table.values.len()];
-    let mut quantities = vec![Vec::new(); table.template.kinds.len()];
-    for (id, column) in table.template.columns.iter().enumerate().filter(|_| effort.neighbours > 0) {
-        quantities[column.kind]
-            .extend(matches!(column.spelling, Spelling::Numeric(_) | Spelling::Binary(_)).then_some(id));
-    }
-    for (kind, quantities) in quantities.iter().enumerate() {
-        for (place, &id) in quantities.iter().enumerate() {
-            // A quotient is smaller than what it divides, so factors cannot form a cycle but by exceptions.
-            let factor = factors::find_factor(place, quantities, &table.values)
-                .filter(|&factor| recipes[factor].is_none());
-            let Some(factor) = factor.filter(|_| table.values.len() < MAX_COLUMNS) else {
-                continue;
-            };
-            let prediction = Prediction::Product(factor, table.values.len());
-            recipes[id] = Some(Recipe {
-                transform: Transform { prediction, ..Transform::default() },
-                terms: Vec::new(),
-                grain: Grain::Free,
-            });
-            recipes.push(None);
-            table.values.push(Values::Numbers(factors::quotients(
-                table.values[id].numbers(),
-                table.values[factor].numbers(),
-            )));
-            table.template.columns.push(Column {
-                kind,
-                name: Vec::new(),
-                spelling: Spelling::Hidden,
-                words: Default::default(),
-            });
-        }
-    }
-    recipes
 }
 
 /// Puts each dictionary in its best order, and says what every column's values are.
