@@ -194,9 +194,8 @@ impl Writer {
                 self.bits.count(8);
                 match *derived {
                     Derived::Place => self.bits.count(0),
-                    Derived::Rest => self.bits.count(1),
                     Derived::Latest(source) => {
-                        self.bits.count(2);
+                        self.bits.count(1);
                         self.bits.signed(source as i64 - id as i64);
                     }
                 }
@@ -371,8 +370,7 @@ impl Reader<'_> {
             7 => Spelling::Count { separator: self.affix(MAX_AFFIX_BYTES)? },
             8 => Spelling::Derived(match self.bits.number()? {
                 0 => Derived::Place,
-                1 => Derived::Rest,
-                2 => Derived::Latest(self.near(id, column_count)?),
+                1 => Derived::Latest(self.near(id, column_count)?),
                 tag => return Err(Error::unsupported(format!("derivation {tag}"))),
             }),
             tag => return Err(Error::unsupported(format!("spelling {tag}"))),

@@ -163,8 +163,6 @@ pub enum Spelling {
 pub enum Derived {
     /// How many items of its list come before it.
     Place,
-    /// How many come after it.
-    Rest,
     /// This column's value in the latest row of its own kind that began before.
     Latest(ColumnId),
 }

@@ -72,7 +72,7 @@ impl Template {
     fn check_derived(&self) -> Result<()> {
         let tree = Tree::new(self);
         let is_valid = |column: &Column| match column.spelling {
-            Spelling::Derived(Derived::Place | Derived::Rest) => tree.is_item(column.kind),
+            Spelling::Derived(Derived::Place) => tree.is_item(column.kind),
             Spelling::Derived(Derived::Latest(source)) => self.columns[source].spelling != Spelling::Text,
             _ => true,
         };

@@ -84,7 +84,6 @@ impl Tree {
         let counts = || self.branch(kind).map_or(&[][..], |branch| page.numbers(branch.column)).iter();
         let source = match derived {
             Derived::Place => return counts().for_each(|&count| out.extend(0..count)),
-            Derived::Rest => return counts().for_each(|&count| out.extend((0..count).rev())),
             Derived::Latest(source) => source,
         };
         let values = page.numbers(source);

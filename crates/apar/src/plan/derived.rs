@@ -85,12 +85,7 @@ fn candidates(table: &Table, tree: &Tree, pages: &[Pages], kind: KindId, first: 
     }
     above.truncate(MAX_ABOVE);
     before.truncate(MAX_BEFORE);
-    let mut candidates = Vec::new();
-    if let Some(count) = own_selector.filter(|_| tree.is_item(kind)) {
-        let counts = table.values[count].numbers();
-        candidates.push(Derived::Place);
-        candidates.extend(counts.iter().any(|&count| count != counts[0]).then_some(Derived::Rest));
-    }
+    let mut candidates = Vec::from_iter(tree.is_item(kind).then_some(Derived::Place));
     for rank in 0..MAX_ABOVE.max(MAX_BEFORE) {
         candidates.extend(
             before.get(rank).into_iter().chain(above.get(rank)).map(|&source| Derived::Latest(source)),

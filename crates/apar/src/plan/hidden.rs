@@ -19,7 +19,8 @@ pub(super) fn add_columns(table: &mut Table, effort: &Effort) -> Vec<Option<Reci
     let recipes = vec![None; table.values.len()];
     let mut quantities = vec![Vec::new(); table.template.kinds.len()];
     for (id, column) in table.template.columns.iter().enumerate().filter(|_| effort.neighbours > 0) {
-        quantities[column.kind].extend(matches!(column.spelling, Spelling::Numeric(_) | Spelling::Binary(_)).then_some(id));
+        quantities[column.kind]
+            .extend(matches!(column.spelling, Spelling::Numeric(_) | Spelling::Binary(_)).then_some(id));
     }
     let mut hidden = Hidden { table, recipes };
     for (kind, quantities) in quantities.iter().enumerate() {
@@ -40,13 +41,19 @@ impl Hidden<'_> {
         let id = Some(self.table.values.len()).filter(|&id| id < MAX_COLUMNS)?;
         self.recipes.push(None);
         self.table.values.push(Values::Numbers(values));
-        self.table.template.columns.push(Column { kind, name: Vec::new(), spelling: Spelling::Hidden, words: Default::default() });
+        self.table.template.columns.push(Column {
+            kind,
+            name: Vec::new(),
+            spelling: Spelling::Hidden,
+            words: Default::default(),
+        });
         Some(id)
     }
 
     fn predict(&mut self, id: ColumnId, prediction: Prediction, terms: Vec<Term>) {
         let grain = if terms.is_empty() { Grain::Free } else { Grain::Values };
-        self.recipes[id] = Some(Recipe { transform: Transform { prediction, ..Transform::default() }, terms, grain });
+        self.recipes[id] =
+            Some(Recipe { transform: Transform { prediction, ..Transform::default() }, terms, grain });
     }
 
     /// For each column that is a multiple of another.
@@ -54,9 +61,12 @@ impl Hidden<'_> {
         for (place, &id) in quantities.iter().enumerate() {
             let columns = &self.table.values;
             // A quotient is smaller than what it divides, so factors cannot form a cycle but by exceptions.
-            let factor = factors::find_factor(place, quantities, columns).filter(|&factor| self.recipes[factor].is_none());
+            let factor = factors::find_factor(place, quantities, columns)
+                .filter(|&factor| self.recipes[factor].is_none());
             let Some(factor) = factor else { continue };
-            if let Some(quotient) = self.add(kind, factors::quotients(columns[id].numbers(), columns[factor].numbers())) {
+            if let Some(quotient) =
+                self.add(kind, factors::quotients(columns[id].numbers(), columns[factor].numbers()))
+            {
                 self.predict(id, Prediction::Product(factor, quotient), Vec::new());
             }
         }
@@ -71,12 +81,15 @@ impl Hidden<'_> {
         };
         let found: Vec<_> = quantities.par_iter().filter_map(find).collect();
         // A sum has no constant of its own.
-        let Some(ones) = found.first().and_then(|(.., counts)| self.add(kind, vec![1; counts.len()])) else { return };
+        let Some(ones) = found.first().and_then(|(.., counts)| self.add(kind, vec![1; counts.len()])) else {
+            return;
+        };
         for (id, lattice, counts) in found {
             let has_odd_values = counts.iter().any(|&count| is_reserved(count));
             let Some(counts) = self.add(kind, counts) else { return };
             // The counts have the column's odd values too, which then cost it nothing more.
-            let is_odd = has_odd_values.then(|| Term { source: Source::Value(counts), boundaries: vec![MIN_NUMBER] });
+            let is_odd =
+                has_odd_values.then(|| Term { source: Source::Value(counts), boundaries: vec![MIN_NUMBER] });
             self.predict(id, Prediction::Sum(lattice.sum(counts, ones)), is_odd.into_iter().collect());
         }
     }

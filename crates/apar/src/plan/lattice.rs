@@ -107,7 +107,8 @@ impl Lattice {
     /// Odd values stay as they are. A number off the lattice gets the nearest count that a sum can use.
     pub(super) fn counts(&self, values: &[i64]) -> Vec<i64> {
         let most = ((1i64 << MAX_VALUE_BITS) as f64 / self.step) as i64;
-        let count = |&value: &i64| if is_reserved(value) { value } else { self.count(value).clamp(-most, most) };
+        let count =
+            |&value: &i64| if is_reserved(value) { value } else { self.count(value).clamp(-most, most) };
         values.iter().map(count).collect()
     }
 
@@ -148,8 +149,14 @@ mod tests {
             let values: Vec<i64> = (0..3000).map(value).collect();
             let lattice = Lattice::find(&values).unwrap();
             let Sum { addends, shift } = lattice.sum(0, 1);
-            let predicted = lattice.counts(&values).into_iter().map(|count| (count * addends[0].weight + addends[1].weight) >> shift);
-            assert!(predicted.zip(&values).filter(|(predicted, value)| predicted != *value).count() < 30, "{step}");
+            let predicted = lattice
+                .counts(&values)
+                .into_iter()
+                .map(|count| (count * addends[0].weight + addends[1].weight) >> shift);
+            assert!(
+                predicted.zip(&values).filter(|(predicted, value)| predicted != *value).count() < 30,
+                "{step}"
+            );
         }
         for range in [100, 100_000, u64::MAX] {
             let values: Vec<i64> = (0..3000).map(|row| (noise(2, row) % range) as i64).collect();

@@ -69,28 +69,20 @@ fn random_table(seed: u64, rows: usize) -> (Table, Vec<u8>) {
     (table, bytes)
 }
 
-/// Every row in the order that it begins: its kind, and its place and rest if it is an item.
-fn walk(
-    table: &Table,
-    (kind, places): (KindId, [i64; 2]),
-    cursors: &mut [usize],
-    out: &mut Vec<(KindId, [i64; 2])>,
-) {
-    out.push((kind, places));
+/// Every row in the order that it begins: its kind, and its place if it is an item.
+fn walk(table: &Table, (kind, place): (KindId, i64), cursors: &mut [usize], out: &mut Vec<(KindId, i64)>) {
+    out.push((kind, place));
     cursors[kind] += 1;
     let row = cursors[kind] - 1;
     for piece in &table.template.kinds[kind].pieces {
         match *piece {
             Piece::Literal(_) | Piece::Slot(_) => {}
-            Piece::Choice { selector, ref arms } => walk(
-                table,
-                (arms.start + table.values[selector].numbers()[row] as usize, [0; 2]),
-                cursors,
-                out,
-            ),
+            Piece::Choice { selector, ref arms } => {
+                walk(table, (arms.start + table.values[selector].numbers()[row] as usize, 0), cursors, out)
+            }
             Piece::Repeat { count, item } => {
                 let count = table.values[count].numbers()[row];
-                (0..count).for_each(|place| walk(table, (item, [place, count - 1 - place]), cursors, out));
+                (0..count).for_each(|place| walk(table, (item, place), cursors, out));
             }
         }
     }
@@ -114,16 +106,16 @@ proptest! {
         let (table, _) = random_table(seed, rows);
         let (template, tree, page) = (&table.template, Tree::new(&table.template), table.values.as_slice());
         let (mut cursors, mut begun) = (vec![0; template.kinds.len()], Vec::new());
-        (0..rows).for_each(|_| walk(&table, (0, [0; 2]), &mut cursors, &mut begun));
+        (0..rows).for_each(|_| walk(&table, (0, 0), &mut cursors, &mut begun));
         for (kind, &rows) in cursors.iter().enumerate() {
             let derive = |derived| {
                 let mut values = Vec::new();
                 tree.derive(template, (kind, rows), derived, &page, &mut values);
                 values
             };
-            for (nth, derived) in [Derived::Place, Derived::Rest].into_iter().enumerate().filter(|_| tree.is_item(kind)) {
+            if tree.is_item(kind) {
                 let own = begun.iter().filter(|row| row.0 == kind);
-                prop_assert_eq!(derive(derived), own.map(|row| row.1[nth]).collect::<Vec<_>>());
+                prop_assert_eq!(derive(Derived::Place), own.map(|row| row.1).collect::<Vec<_>>());
             }
             for (source, column) in template.columns.iter().enumerate() {
                 let (mut values, mut latest, mut expected) = (page[source].numbers().iter(), odd_value(0), Vec::new());

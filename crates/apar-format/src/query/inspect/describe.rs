@@ -62,7 +62,6 @@ impl Labels {
                 (Spelling::Count { .. }, name) if name.is_empty() => "(length)".into(),
                 (Spelling::Count { .. }, name) => format!("(length of {name})"),
                 (Spelling::Derived(Derived::Place), _) => "(place in list)".into(),
-                (Spelling::Derived(Derived::Rest), _) => "(rest of list)".into(),
                 (&Spelling::Derived(Derived::Latest(source)), _) => {
                     format!("(latest {})", all.name(source).chars().take(MAX_NAME_BYTES).collect::<String>())
                 }

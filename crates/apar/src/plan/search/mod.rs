@@ -88,14 +88,16 @@ pub(super) fn plan_kind(
     plans.map(|(_, recipe)| recipe).collect()
 }
 
-/// The bits that [`plan_kind`] expects all of `columns` to take.
+/// The bits that [`plan_kind`] expects all of `columns` to take, if they had `growth` times the rows.
 pub(super) fn bits_together(
     columns: &[(usize, Nature)],
     first_derived: usize,
     rows: KindRows,
     effort: &Effort,
+    growth: f64,
 ) -> f64 {
-    let sample = &Sample::new(rows.pages, effort);
+    let sample = &mut Sample::new(rows.pages, effort);
+    sample.scale *= growth;
     plan_together(columns, first_derived, rows, sample, effort).into_iter().map(|(bits, _)| bits).sum()
 }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::split::draft::{Draft, Part, Span, spread_indexes};
-use crate::split::nested::{Nesting, bits};
+use crate::split::nested::Nesting;
 use crate::split::typing::Fields;
 
 /// Fewer fields lose little by having a model each, and are then quick to query.
@@ -18,8 +18,6 @@ const MAX_CODE_LEN: usize = 4;
 const TRIAL_NUMBERS: usize = 96;
 const TRIAL_COMPOUNDS: usize = 16;
 const TRIAL_ROWS: usize = 4096;
-/// On the whole run a list does a little better, as its one model serves more fields.
-const MAX_LIST_SHARE: f64 = 1.02;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Content {
@@ -87,15 +85,20 @@ fn is_smaller_as_list<F: Fields>(
     let first = run.start + run.len().saturating_sub(trial_len) / 2;
     let (trial, rows) = (first..run.end.min(first + trial_len), 0..fields.row_count().min(TRIAL_ROWS));
     let as_list = list(fields, rows.clone(), trial.clone(), delimiter, Vec::new());
-    let spans = spans(fields, rows, trial.clone());
+    let spans = spans(fields, rows.clone(), trial.clone());
     let field = |nth| Part::Field {
         name: Vec::new(),
         spans: spans[nth..].iter().step_by(trial.len()).copied().collect(),
     };
     let apart = Draft { parts: (0..trial.len()).map(field).collect() };
-    let price = |draft| bits(&nesting.typed(draft).parts);
-    let (as_list, apart) = rayon::join(|| price(as_list), || price(apart));
-    as_list < MAX_LIST_SHARE * apart
+    // A list's one model serves the whole run, where each field would have its own.
+    let (nesting, copies) =
+        (nesting.on_part(rows.len(), fields.row_count()), run.len() as f64 / trial.len() as f64);
+    let (as_list, apart) = rayon::join(
+        || nesting.on_part(trial.len(), run.len()).price(as_list),
+        || copies * nesting.price(apart),
+    );
+    as_list < apart
 }
 
 /// A run of fields in some rows, row by row.

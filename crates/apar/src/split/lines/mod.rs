@@ -11,7 +11,7 @@ use records::{Period, add_lines, content};
 use templates::Templates;
 
 use super::draft::{Draft, Part, Span, spread};
-use super::nested::{Cut, Nesting, bits, trial_rows};
+use super::nested::{Nesting, trial_rows};
 use super::runs::StringRuns;
 use super::shape::{Declined, FileStart, Source, Splitter, stable_hash};
 use crate::level::{Level, Settings};
@@ -30,8 +30,10 @@ const MIN_TEMPLATE_LINES: usize = 4;
 const MIN_SEQUENCE_LEN: usize = 30;
 /// Files with these extensions may hold anything.
 const VAGUE_EXTENSIONS: [&[u8]; 7] = [b"", b"txt", b"dat", b"data", b"log", b"out", b"asc"];
-/// Cutting lines at delimiters must leave at most this share of what templates take, as it is slower.
-const MAX_CUT_SHARE: f64 = 0.97;
+/// The most that cuts may take, as a share of the price of templates. A trial meets only some of the templates,
+/// which flatters them in data; in other text, cuts seldom hold what their trial promised.
+const MAX_CUT_SHARE_IN_DATA: f64 = 1.05;
+const MAX_CUT_SHARE_ELSEWHERE: f64 = 0.9;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Lines {
@@ -67,8 +69,7 @@ pub(super) fn sniff(text: &[u8], extension: &[u8]) -> Result<Lines, Declined> {
         return Ok(Lines { family: None });
     }
     let total: usize = sample.iter().map(|line| line.len()).sum();
-    let data: usize = sample.iter().filter(|line| is_data(line.of(text))).map(|line| line.len()).sum();
-    let is_data = 2 * data > total;
+    let is_data = is_mostly_data(text, &sample);
     if is_data && !VAGUE_EXTENSIONS.contains(&extension) {
         return Ok(Lines { family: Some(extension.to_vec()) });
     }
@@ -86,6 +87,12 @@ pub(super) fn sniff(text: &[u8], extension: &[u8]) -> Result<Lines, Declined> {
 fn is_log(bytes: &[u8], sample: &[Span]) -> bool {
     let timed = sample.iter().filter(|line| has_time(line.of(bytes))).count();
     timed >= MIN_LINES && timed * LINES_PER_TIME >= sample.len()
+}
+
+fn is_mostly_data(bytes: &[u8], sample: &[Span]) -> bool {
+    let (data, others): (Vec<Span>, Vec<Span>) = sample.iter().partition(|line| is_data(line.of(bytes)));
+    let len = |lines: Vec<Span>| lines.into_iter().map(Span::len).sum::<usize>();
+    len(data) > len(others)
 }
 
 /// Whether a line is fields parted by tabs, a sequence, or words of which many are numbers.
@@ -117,35 +124,30 @@ pub(super) fn split_records(
         let joined = period.map(|period| period.join(bytes, lines));
         let records = joined.as_deref().unwrap_or(lines);
         let record_ends = ends(records);
-        if let Some(draft) = by_cuts(records, &Nesting::new(bytes, &record_ends, settings)) {
+        let max_share =
+            if is_mostly_data(bytes, &sample) { MAX_CUT_SHARE_IN_DATA } else { MAX_CUT_SHARE_ELSEWHERE };
+        if let Some(draft) = by_cuts(records, max_share, &Nesting::new(bytes, &record_ends, settings)) {
             return draft.into_table(bytes, record_ends, starts_row);
         }
     }
     by_templates(bytes, lines).into_nested_table(bytes, ends(lines), starts_row, settings)
 }
 
-/// The records cut at their delimiters, and typed, if a trial shows that to beat templates.
-fn by_cuts(records: &[Span], nesting: &Nesting) -> Option<Draft> {
+/// The records cut at their delimiters, and typed, if a trial prices that at most `max_share` of templates.
+fn by_cuts(records: &[Span], max_share: f64, nesting: &Nesting) -> Option<Draft> {
     let bytes = nesting.bytes;
     let contents =
         |records: &[Span]| records.iter().map(|&record| content(bytes, record)).collect::<Vec<_>>();
     let (all, trial) = (contents(records), trial_rows(records));
-    let cuts: Vec<Cut> = nesting.propose(&all);
     let tried = trial.as_deref().unwrap_or(records);
-    let by_templates = || {
-        let mut lines = Vec::new();
-        tried
-            .iter()
-            .for_each(|record| add_lines(bytes, record.start as usize..record.end as usize, &mut lines));
-        bits(&nesting.typed(by_templates(bytes, &lines)).parts)
-    };
-    let (cut_bits, mut draft, cut) = nesting.best_cut(&cuts, &contents(tried), b"")?;
-    if cut_bits > MAX_CUT_SHARE * by_templates() {
+    let part = nesting.on_part(tried.len(), records.len());
+    let (cut_bits, cut) = part.best_cut(&nesting.propose(&all), &contents(tried))?;
+    let mut lines = Vec::new();
+    tried.iter().for_each(|record| add_lines(bytes, record.start as usize..record.end as usize, &mut lines));
+    if cut_bits > max_share * part.price(by_templates(bytes, &lines)) {
         return None;
     }
-    if trial.is_some() {
-        draft = nesting.cut(cut, &all, b"")?;
-    }
+    let mut draft = nesting.cut(cut, &all, b"")?;
     let mut line_ends = StringRuns::default();
     records.iter().zip(&all).for_each(|(record, content)| line_ends.push(&record.of(bytes)[content.len()..]));
     draft.parts.push(line_ends.into_part(b"line end"));

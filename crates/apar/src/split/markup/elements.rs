@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::nodes::{Node, children, name, values};
 use crate::level::Level;
 use crate::split::draft::{Draft, Part, Span};
-use crate::split::nested::{Nesting, WHOLE, bits, common_classes};
+use crate::split::nested::{Nesting, WHOLE, common_classes};
 
 /// Deeper content is kept as text. Each level takes up to three of the 64 that a template may have.
 const MAX_DEPTH: usize = 12;
@@ -144,7 +144,7 @@ impl<'a> Elements<'a> {
         let named = attributes.map(|(attribute, _)| (attribute, self.names(trial, attribute)));
         let named = named.filter(|(_, (_, count))| (2..=trial.len() / MIN_ELEMENTS_PER_NAME).contains(count));
         let named: Vec<_> = named.take(MAX_TRIED_ATTRIBUTES).collect();
-        let price = |draft: Draft| bits(&self.nesting.typed(draft).parts);
+        let price = |draft: Draft| self.nesting.on_part(trial.len(), ids.len()).price(draft);
         let prices = named
             .iter()
             .map(|(attribute, (names, _))| (price(self.by_class(trial, names, depth)), *attribute));

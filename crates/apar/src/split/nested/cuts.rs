@@ -31,8 +31,11 @@ pub(in crate::split) enum Cut {
     Keyed,
     /// At fixed offsets.
     Aligned,
-    /// Into a list of single bytes, such as scores or bases.
+    /// Into a list of single bytes, such as scores.
     Bytes,
+    /// Into a list of words of so many bytes, such as bases. A code for each byte of so small an alphabet would
+    /// round up too much.
+    Words(u32),
 }
 
 /// Some values of a field.
@@ -56,6 +59,7 @@ impl Cut {
             Self::Keyed => keyed(rows),
             Self::Aligned => aligned(rows)?,
             Self::Bytes => byte_lists(rows),
+            Self::Words(len) => word_lists(rows, len),
         };
         rows.choice(selector, arms)
     }
@@ -240,6 +244,21 @@ fn byte_lists(rows: Rows) -> Arms {
         Spelling::Binary(Binary { width: 1, big_endian: false, form: Form::Integer, widened: false });
     let item = Part::Typed { name: rows.name.to_vec(), spelling, words: Strings::default(), values };
     (selector, vec![repeat(rows, counts, b"", item)])
+}
+
+fn word_lists(rows: Rows, len: u32) -> Arms {
+    let (mut room, mut counts, mut words) = (ItemRoom::new(rows.record_ends), Vec::new(), Vec::new());
+    let arm = |span: &Span| {
+        let starts = (span.start..span.end).step_by(len as usize);
+        if !room.take(span.start, starts.len()) {
+            return WHOLE;
+        }
+        counts.push(starts.len() as u32);
+        words.extend(starts.map(|start| Span { start, end: span.end.min(start + len) }));
+        0
+    };
+    let selector = rows.spans.iter().map(arm).collect();
+    (selector, vec![repeat(rows, counts, b"", rows.field(words))])
 }
 
 fn enclosures(rows: Rows) -> Arms {

@@ -1,26 +1,44 @@
 //! What some typed parts would take in an archive.
 
 use apar_format::records::Spelling;
-use apar_format::values::{Strings, Values};
+use apar_format::values::{Strings, Values, odd_index};
 use rayon::prelude::*;
 
-use crate::plan::price::{PricedColumn, bits_per_row, priced_rows};
+use crate::plan::price::{PricedColumn, coded_strings_bits, columns_bits, priced_rows};
 use crate::plan::text::estimate_strings;
 use crate::split::draft::Part;
 
 /// What any column takes in the template, in its model and in the pages' directories.
 const COLUMN_BITS: f64 = 160.0;
-/// The text model does about this much better on a column than its estimate from a sample says.
-const TEXT_SHARE: f64 = 0.9;
+/// The estimate does well enough for less text.
+const MIN_CODED_BYTES: usize = 1024;
 
-/// The bits for the rows of one kind, and for all that lies under them.
-pub(in crate::split) fn bits(parts: &[Part]) -> f64 {
-    kind_bits(parts, None)
+/// How to price.
+#[derive(Clone, Copy)]
+pub(super) struct Pricing {
+    /// The rows that there are in all, for each that is priced. Models are paid for only once.
+    pub(super) growth: f64,
+    /// Whether text is coded, which is slow, or only estimated, which is often off by a quarter.
+    pub(super) codes_text: bool,
+}
+
+impl Pricing {
+    /// The bits for the rows of one kind, and for all that lies under them.
+    pub(super) fn bits(self, parts: &[Part]) -> f64 {
+        kind_bits(parts, None, self)
+    }
+
+    fn strings_bits(self, strings: &Strings) -> f64 {
+        match self.codes_text && strings.bytes.len() >= MIN_CODED_BYTES {
+            true => coded_strings_bits(strings),
+            false => 8.0 * estimate_strings(strings) as f64,
+        }
+    }
 }
 
 /// `counts` are the lengths of the lists that the rows are items of.
-fn kind_bits(parts: &[Part], counts: Option<&[u32]>) -> f64 {
-    let mut kind = Kind::default();
+fn kind_bits(parts: &[Part], counts: Option<&[u32]>, pricing: Pricing) -> f64 {
+    let mut kind = Kind { pricing, rows: 0, columns: Vec::new(), bits: 0.0, below: Vec::new() };
     parts.iter().for_each(|part| kind.add(part));
     let places = counts.map(|counts| {
         let places: Vec<u16> =
@@ -28,14 +46,19 @@ fn kind_bits(parts: &[Part], counts: Option<&[u32]>) -> f64 {
         priced_rows(places.len(), |row| places[row].into())
     });
     let (own, below) = rayon::join(
-        || bits_per_row(kind.columns, places) * kind.rows as f64,
-        || kind.below.par_iter().map(|&(parts, counts)| kind_bits(parts, counts)).collect::<Vec<_>>(),
+        || columns_bits(kind.columns, places, kind.rows as f64 * pricing.growth),
+        || {
+            kind.below
+                .par_iter()
+                .map(|&(parts, counts)| kind_bits(parts, counts, pricing))
+                .collect::<Vec<_>>()
+        },
     );
     kind.bits + own + below.iter().sum::<f64>()
 }
 
-#[derive(Default)]
 struct Kind<'a> {
+    pricing: Pricing,
     rows: usize,
     columns: Vec<PricedColumn>,
     /// All but what its integer columns and the kinds below take.
@@ -53,7 +76,9 @@ impl<'a> Kind<'a> {
             Part::Column { spelling, words, values, styles, .. } => {
                 match values {
                     Values::Numbers(values) => self.add_numbers(spelling, words, values),
-                    Values::Text(texts) => self.bits += COLUMN_BITS + TEXT_SHARE * strings_bits(texts),
+                    Values::Text(texts) => {
+                        self.bits += COLUMN_BITS + self.pricing.growth * self.pricing.strings_bits(texts)
+                    }
                 }
                 styles.iter().for_each(|styles| self.add_column(styles, true));
             }
@@ -72,8 +97,16 @@ impl<'a> Kind<'a> {
     }
 
     fn add_numbers(&mut self, spelling: &Spelling, words: &Strings, values: &[i64]) {
-        self.bits += strings_bits(words);
-        self.add_column(values, *spelling == Spelling::Dictionary);
+        let is_dictionary = *spelling == Spelling::Dictionary;
+        let mut uses = vec![0u8; if self.pricing.growth > 1.0 { words.len() } else { 0 }];
+        for &value in values.iter().take_while(|_| self.pricing.growth > 1.0 && !words.is_empty()) {
+            let word = if is_dictionary { value as usize } else { odd_index(value) };
+            uses.get_mut(word).into_iter().for_each(|uses| *uses = uses.saturating_add(1));
+        }
+        // More rows bring new words at about the rate of those that have come only once.
+        let new_share = uses.iter().filter(|&&uses| uses == 1).count() as f64 / words.len().max(1) as f64;
+        self.bits += self.pricing.strings_bits(words) * (1.0 + new_share * (self.pricing.growth - 1.0));
+        self.add_column(values, is_dictionary);
     }
 
     fn add_column<T: Copy + Into<i64>>(&mut self, values: &[T], is_labels: bool) {
@@ -81,8 +114,4 @@ impl<'a> Kind<'a> {
         self.columns
             .push(PricedColumn { values: priced_rows(values.len(), |row| values[row].into()), is_labels });
     }
-}
-
-fn strings_bits(strings: &Strings) -> f64 {
-    8.0 * estimate_strings(strings) as f64
 }

@@ -20,8 +20,12 @@ const KEYED_SHARE: f64 = 0.4;
 /// Spaces part fields, and not prose, if this share of the words have a digit.
 const NUMERIC_WORDS_SHARE: f64 = 0.25;
 /// Strings of scores or bases: their least mean length, and the most different bytes in them.
-const MIN_BYTE_LIST_LEN: usize = 20;
-const MAX_BYTE_ALPHABET: usize = 64;
+const MIN_SEQUENCE_LEN: usize = 20;
+const MAX_SEQUENCE_ALPHABET: usize = 66;
+/// Where all but one byte in so many are of so few letters, this many of them make a word.
+const BYTES_PER_RARE_BYTE: usize = 32;
+const WORD_ALPHABET: usize = 4;
+const WORD_LEN: u32 = 4;
 
 /// How early a delimiter is preferred for a list, whatever the counts: those of lines, then of members, then
 /// of items. The last few part no lists.
@@ -65,12 +69,7 @@ pub(super) fn propose(sample: &[&[u8]], has_repeats: bool) -> Vec<Cut> {
     };
     let mut spreads: Vec<Spread> = DELIMITERS.iter().enumerate().filter_map(spread).collect();
     let is_prose = is_prose(sample);
-    spreads.retain(|spread| {
-        spread.steady.is_some()
-            || !is_prose
-            || list_rank(spread.delimiter) < Some(2)
-            || spread.delimiter != b' '
-    });
+    spreads.retain(|spread| !(is_prose && spread.delimiter == b' ') || spread.steady.is_some());
 
     let steady = spreads.iter().find_map(|spread| Some((spread.delimiter, spread.steady?)));
     let lists = spreads.iter().filter(|spread| {
@@ -80,8 +79,8 @@ pub(super) fn propose(sample: &[&[u8]], has_repeats: bool) -> Vec<Cut> {
     let list = lists
         .filter_map(|spread| Some((list_rank(spread.delimiter)?, spread.mean, spread.delimiter)))
         .min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-    let mut few = spreads.iter().rev().filter(|spread| spread.few_share >= FEW_COUNTS_SHARE);
-    let few = few.by_ref().max_by(|a, b| a.few_share.total_cmp(&b.few_share));
+    let few = spreads.iter().rev().filter(|spread| spread.few_share >= FEW_COUNTS_SHARE);
+    let few = few.max_by(|a, b| a.few_share.total_cmp(&b.few_share));
     let inner: usize = sample.iter().filter_map(|text| enclosed(text)).map(|inner| inner.len()).sum();
 
     let mut cuts = Vec::new();
@@ -92,10 +91,10 @@ pub(super) fn propose(sample: &[&[u8]], has_repeats: bool) -> Vec<Cut> {
     cuts.extend(few.filter(|_| steady.is_none()).map(|spread| Cut::Tuple(spread.delimiter)));
     let padded = sample.iter().filter(|text| memchr::memmem::find(text, b"  ").is_some()).count();
     cuts.extend((!is_prose && padded * 2 > sample.len()).then_some(Cut::Aligned));
-    if has_repeats && is_byte_list(sample, total as usize) {
+    if let Some(sequence) = sequence_cut(sample, total as usize).filter(|_| has_repeats) {
         // Scores may be any bytes, delimiters among them.
         cuts.retain(|cut| matches!(cut, Cut::Tuple(_)) && steady.is_some());
-        cuts.push(Cut::Bytes);
+        cuts.push(sequence);
     }
     cuts
 }
@@ -124,10 +123,16 @@ fn keyed_bytes(sample: &[&[u8]]) -> usize {
     keys.values().filter(|(uses, _)| (MIN_USES..sample.len()).contains(uses)).map(|(_, bytes)| bytes).sum()
 }
 
-fn is_byte_list(sample: &[&[u8]], total: usize) -> bool {
-    let mut is_seen = [false; 256];
-    sample.iter().flat_map(|text| text.iter()).for_each(|&byte| is_seen[usize::from(byte)] = true);
-    let alphabet = is_seen.iter().filter(|&&is_seen| is_seen).count();
-    let has_words = b" \t\n".iter().any(|&space| is_seen[usize::from(space)]);
-    total >= MIN_BYTE_LIST_LEN * sample.len() && alphabet <= MAX_BYTE_ALPHABET && !has_words
+/// The cut for strings of scores or bases, if the sample holds such.
+fn sequence_cut(sample: &[&[u8]], total: usize) -> Option<Cut> {
+    let mut counts = [0usize; 256];
+    sample.iter().flat_map(|text| text.iter()).for_each(|&byte| counts[usize::from(byte)] += 1);
+    let has_words = b" \t\n".iter().any(|&space| counts[usize::from(space)] > 0);
+    let alphabet = counts.iter().filter(|&&count| count > 0).count();
+    if has_words || total < MIN_SEQUENCE_LEN * sample.len() || alphabet > MAX_SEQUENCE_ALPHABET {
+        return None;
+    }
+    counts.sort_unstable();
+    let rare: usize = counts[..counts.len() - WORD_ALPHABET].iter().sum();
+    Some(if rare * BYTES_PER_RARE_BYTE < total { Cut::Words(WORD_LEN) } else { Cut::Bytes })
 }
