@@ -28,6 +28,8 @@ pub mod limits;
 #[doc(hidden)]
 pub mod lock;
 #[doc(hidden)]
+pub mod lzma;
+#[doc(hidden)]
 pub mod name;
 #[doc(hidden)]
 pub mod notice;

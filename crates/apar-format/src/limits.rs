@@ -20,6 +20,8 @@ pub const MAX_LAYOUT_LEN: usize = 1 << 16;
 pub const MAX_PAGES: usize = 1 << 16;
 /// The bytes that a segment, and so a page, decodes to.
 pub const MAX_SEGMENT_LEN: usize = 1 << 26;
+/// The binary logarithm of how far back an LZMA page's matches reach.
+pub const MAX_LZMA_WINDOW_LOG: usize = 25;
 
 // Codes and model headers.
 

@@ -9,6 +9,7 @@ from . import (
     examples,
     integers,
     layouts,
+    lzma,
     record_faults,
     records,
     spellings,
@@ -19,7 +20,7 @@ from .base import Recipe
 
 
 def every_recipe() -> Iterator[Recipe]:
-    for module in (container, layouts, integers, text, records, spellings, examples):
+    for module in (container, lzma, layouts, integers, text, records, spellings, examples):
         yield from module.recipes()
     for module in (container_faults, column_faults, text_faults, record_faults):
         yield from module.recipes()

@@ -13,6 +13,7 @@ pub enum Codec {
     Zstd,
     Text,
     Table,
+    Lzma = 5,
 }
 
 /// A coded segment, ready to be written.
@@ -69,6 +70,7 @@ impl Head {
             1 => Codec::Zstd,
             2 => Codec::Text,
             3 => Codec::Table,
+            5 => Codec::Lzma,
             other => return Err(Error::unsupported(format!("codec {other}"))),
         };
         let max_page_len = if codec == Codec::Text { MAX_TEXT_PAGE_LEN } else { MAX_SEGMENT_LEN };
@@ -94,7 +96,7 @@ impl Head {
             return Err(Error::corrupt("a segment has no pages"));
         }
         match codec {
-            Codec::Stored | Codec::Zstd => {
+            Codec::Stored | Codec::Zstd | Codec::Lzma => {
                 fields.finish().map(|()| Self { offset: place.offset, codec, pages, model: Vec::new() })
             }
             Codec::Text | Codec::Table => {

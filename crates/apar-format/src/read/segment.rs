@@ -12,7 +12,7 @@ use crate::kernels::LANES;
 use crate::lock::lock;
 use crate::revision::Revision;
 use crate::text::TextModel;
-use crate::zstd;
+use crate::{lzma, zstd};
 
 /// Pages are decoded together up to these lengths. Only the models gain speed from it.
 const PLAIN_GROUP_LEN: usize = 1 << 20;
@@ -28,6 +28,7 @@ pub struct Segment {
 enum Model {
     Stored,
     Zstd,
+    Lzma,
     Text(Box<TextModel>),
     Table(Box<TableModel>),
 }
@@ -61,6 +62,7 @@ impl Segment {
         Ok(match self.head.codec {
             Codec::Stored => Model::Stored,
             Codec::Zstd => Model::Zstd,
+            Codec::Lzma => Model::Lzma,
             Codec::Text => Model::Text(Box::new(TextModel::read(&self.head.model)?)),
             Codec::Table => Model::Table(Box::new(TableModel::read(self.head.model.clone())?)),
         })
@@ -75,6 +77,7 @@ impl Segment {
     pub(crate) fn revision(&self) -> Result<Revision> {
         Ok(match self.model()? {
             Model::Stored | Model::Zstd | Model::Text(_) => Revision::V1_0,
+            Model::Lzma => Revision::V1_1,
             Model::Table(model) => model.revision()?,
         })
     }
@@ -82,7 +85,7 @@ impl Segment {
     /// About the most bytes that it will come to hold.
     pub fn memory(&self) -> Result<usize> {
         let model = match self.model()? {
-            Model::Stored | Model::Zstd => 0,
+            Model::Stored | Model::Zstd | Model::Lzma => 0,
             Model::Text(model) => model.memory(),
             Model::Table(model) => model.memory(),
         };
@@ -158,6 +161,7 @@ impl Segment {
         match self.model()? {
             Model::Stored => pages.iter().for_each(|(payload, _)| bytes.extend_from_slice(payload)),
             Model::Zstd => pages.iter().try_for_each(|&(frame, len)| zstd::decompress(frame, len, bytes))?,
+            Model::Lzma => pages.iter().try_for_each(|&(page, len)| lzma::decompress(page, len, bytes))?,
             Model::Text(model) => model.decode(&pages, bytes)?,
             Model::Table(model) => model.render(&pages, scratch, bytes)?,
         }

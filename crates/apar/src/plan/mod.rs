@@ -10,6 +10,7 @@ mod hidden;
 #[cfg(feature = "internals")]
 pub mod kernels;
 mod lattice;
+pub(crate) mod lzma;
 mod pages;
 pub(crate) mod price;
 mod recipe;

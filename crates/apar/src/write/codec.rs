@@ -1,30 +1,20 @@
-//! Choosing the codec of a stretch: columns, text, zstd, or none.
+//! Choosing the codec of a stretch: columns, one of the plain codecs, or none.
 
 use apar_format::Revision;
 use apar_format::container::head::{Codec, Encoded, EncodedPage};
 use apar_format::container::section;
-use apar_format::kernels::LANES;
 use apar_format::layout::Record;
-use apar_format::limits::{MAX_PAGES, MAX_PAYLOAD, MAX_TEXT_PAGE_LEN};
-use apar_format::text::TextModel;
-use rayon::prelude::*;
+use apar_format::limits::{MAX_PAGES, MAX_PAYLOAD};
 
-use super::estimate::{Estimate, Repeats, repeats};
-use super::guarded;
+use super::estimate::Survey;
 use super::stretch::{Paging, Stretch, rows_before};
+use super::{guarded, plain};
 use crate::level::{Level, Settings};
-use crate::plan::text::encode_text;
-use crate::plan::zstd;
 use crate::plan::{self, Uncoded};
 use crate::split::{self, Source};
 
+/// Any length would do as well for the size, and short pages are quick to read and check.
 const STORED_PAGE_LEN: usize = 256 << 10;
-const ZSTD_PAGE_LEN: usize = 1 << 20;
-/// For data that repeats itself far apart. Such pages are slow to seek in, so they must save a fifth.
-const LONG_ZSTD_PAGE_LEN: usize = 16 << 20;
-
-/// Up to this length, running zstd costs little more than estimating it, and is exact.
-const SHORT_STRETCH_LEN: usize = 64 << 10;
 
 /// A coded stretch. The pages of a stored one have no payload, as that is the stretch itself.
 pub(super) struct Coded {
@@ -35,7 +25,7 @@ pub(super) struct Coded {
 }
 
 impl Coded {
-    fn new(codec: Codec, model: Vec<u8>, payloads: Vec<Vec<u8>>, paging: Paging) -> Self {
+    pub(super) fn new(codec: Codec, model: Vec<u8>, payloads: Vec<Vec<u8>>, paging: Paging) -> Self {
         let mut last = (0, 0);
         let page = |(payload, next): (Vec<u8>, (usize, u32))| {
             let (start, rows_before) = std::mem::replace(&mut last, next);
@@ -47,7 +37,7 @@ impl Coded {
     }
 
     /// What it takes in the archive, to within a few bytes for each page's line in the directory.
-    fn size(&self) -> usize {
+    pub(super) fn size(&self) -> usize {
         let len = |page: &EncodedPage| {
             if self.codec == Codec::Stored { page.raw_len as usize } else { page.payload.len() }
         };
@@ -56,9 +46,28 @@ impl Coded {
     }
 }
 
-/// The smaller of two, and the first if they are equal.
-fn smaller(first: Option<Coded>, second: Option<Coded>) -> Option<Coded> {
-    first.into_iter().chain(second).min_by_key(Coded::size)
+/// The smallest coding of a stretch so far, and the reasons of any that failed to give its bytes back.
+#[derive(Default)]
+pub(super) struct Contest {
+    best: Option<Coded>,
+    mismatches: Vec<String>,
+}
+
+impl Contest {
+    /// Keeps a coding if it is smaller than all before, and gives its size.
+    pub(super) fn enter(&mut self, attempt: impl FnOnce() -> Attempt) -> Option<usize> {
+        let coded = guarded(attempt).flatten().map_err(|reason| self.mismatches.push(reason)).ok()??;
+        let size = coded.size();
+        if size < self.size() {
+            self.best = Some(coded);
+        }
+        Some(size)
+    }
+
+    /// The size to beat.
+    pub(super) fn size(&self) -> usize {
+        self.best.as_ref().map_or(usize::MAX, Coded::size)
+    }
 }
 
 /// Codes a stretch, and lists the reasons of any models that failed to give its bytes back.
@@ -66,7 +75,7 @@ pub(super) fn encode(stretch: &Stretch, settings: Settings) -> (Coded, Vec<Strin
     choose(stretch, settings, as_table)
 }
 
-/// A model's coding of a stretch, nothing if it has none to offer, or why it did not give the bytes back.
+/// A coding of a stretch, nothing if the codec has none to offer, or why it did not give the bytes back.
 type Attempt = Result<Option<Coded>, String>;
 
 fn choose(
@@ -75,100 +84,29 @@ fn choose(
     as_table: fn(&Stretch, Settings) -> Attempt,
 ) -> (Coded, Vec<String>) {
     let level = settings.level;
-    let mut mismatches = Vec::new();
-    let mut checked = |attempt: Result<Attempt, String>| {
-        attempt.flatten().map_err(|reason| mismatches.push(reason)).ok().flatten()
-    };
-    let bytes = stretch.bytes.as_slice();
-    let survey = || {
-        let repeats = (bytes.len() > SHORT_STRETCH_LEN).then(|| repeats(bytes, ZSTD_PAGE_LEN))?;
-        let probe_len = if level == Level::Fast { ZSTD_PAGE_LEN.min(bytes.len() / 8) } else { ZSTD_PAGE_LEN };
-        Some((stretch.has_columns.then(|| Estimate::of(bytes, &repeats, probe_len)), repeats))
-    };
-    let (table, survey) = rayon::join(|| guarded(|| as_table(stretch, settings)), survey);
-    let (estimate, repeats) = survey.unzip();
-    let mut best = checked(table);
+    let survey = || Survey::of(&stretch.bytes, stretch.has_columns, level);
+    let (table, survey) = rayon::join(|| guarded(|| as_table(stretch, settings)).flatten(), survey);
+    let mut contest = Contest::default();
+    contest.enter(|| table);
     // The best level tries all that the default does, or it could come out larger.
-    let levels: &[Level] = if level == Level::Best { &[Level::Default, Level::Best] } else { &[level] };
     if level == Level::Best {
-        best = smaller(
-            best,
-            checked(guarded(|| as_table(stretch, Settings { level: Level::Default, ..settings }))),
-        );
+        contest.enter(|| as_table(stretch, Settings { level: Level::Default, ..settings }));
     }
-    let is_incompressible = repeats.as_ref().is_some_and(|repeats| repeats.is_incompressible(bytes))
+    let is_hopeless = survey.is_incompressible
         && (level < Level::Best || stretch.parts.iter().all(|part| part.shape.is_compressed()));
-    let estimate = estimate.flatten();
-    let could_lose = |best: &Option<Coded>, level: Level| match (best, &estimate) {
-        _ if is_incompressible => false,
-        (Some(best), Some(estimate)) => best.size() > estimate.floor(level),
-        _ => true,
-    };
-    for &level in levels {
-        if could_lose(&best, level) {
-            best = smaller(
-                best,
-                Some(as_zstd(stretch, level, repeats.as_ref().is_some_and(Repeats::are_distant))),
-            );
+    if !is_hopeless && contest.size() > survey.floor(level) {
+        let zstd_size = plain::try_zstd(&mut contest, stretch, level.min(Level::Default));
+        if level == Level::Best {
+            plain::try_slow_codecs(&mut contest, stretch, zstd_size, settings);
         }
     }
-    if level == Level::Best && stretch.is_text() && could_lose(&best, level) {
-        best = smaller(best, checked(guarded(|| as_text(stretch, level).map(Some))));
-    }
-    let best = best.filter(|best| best.size() < stretch.bytes.len() + section::OVERHEAD + 8);
-    (best.unwrap_or_else(|| as_stored(stretch)), mismatches)
-}
-
-fn zstd_level(level: Level) -> i32 {
-    match level {
-        Level::Fast => 3,
-        Level::Default => 9,
-        Level::Best => 19,
-    }
+    let best = contest.best.filter(|best| best.size() < stretch.bytes.len() + section::OVERHEAD + 8);
+    (best.unwrap_or_else(|| as_stored(stretch)), contest.mismatches)
 }
 
 fn as_stored(stretch: &Stretch) -> Coded {
     let paging = stretch.paginate(STORED_PAGE_LEN);
     Coded::new(Codec::Stored, Vec::new(), vec![Vec::new(); paging.ends.len()], paging)
-}
-
-fn page_bytes<'a>(stretch: &'a Stretch, ends: &[usize]) -> Vec<&'a [u8]> {
-    [0].iter().chain(ends).zip(ends).map(|(&start, &end)| &stretch.bytes[start..end]).collect()
-}
-
-fn as_zstd(stretch: &Stretch, level: Level, has_distant_repeats: bool) -> Coded {
-    let in_pages = |most: usize| {
-        let paging = stretch.paginate(most);
-        let pages = page_bytes(stretch, &paging.ends).into_par_iter();
-        Coded::new(
-            Codec::Zstd,
-            Vec::new(),
-            pages.map(|page| zstd::compress(page, zstd_level(level))).collect(),
-            paging,
-        )
-    };
-    let (short, long) =
-        rayon::join(|| in_pages(ZSTD_PAGE_LEN), || has_distant_repeats.then(|| in_pages(LONG_ZSTD_PAGE_LEN)));
-    long.filter(|long| long.size() < short.size() / 5 * 4).unwrap_or(short)
-}
-
-fn as_text(stretch: &Stretch, level: Level) -> Result<Coded, String> {
-    let paging = stretch.paginate(MAX_TEXT_PAGE_LEN);
-    let (model, payloads) = encode_text(&stretch.bytes, &paging.ends, level);
-    let (decoder, pages) =
-        (TextModel::read(&model).map_err(|error| error.to_string())?, page_bytes(stretch, &paging.ends));
-    let comes_back = |(payloads, pages): (&[Vec<u8>], &[&[u8]])| {
-        let group: Vec<_> =
-            payloads.iter().zip(pages).map(|(payload, page)| (&payload[..], page.len())).collect();
-        let mut decoded = Vec::new();
-        decoder.decode(&group, &mut decoded).is_ok() && decoded == pages.concat()
-    };
-    if payloads.len() != pages.len()
-        || !payloads.par_chunks(LANES).zip(pages.par_chunks(LANES)).all(comes_back)
-    {
-        return Err("the text model spells other bytes than the input".into());
-    }
-    Ok(Coded::new(Codec::Text, model, payloads, paging))
 }
 
 fn as_table(stretch: &Stretch, settings: Settings) -> Attempt {

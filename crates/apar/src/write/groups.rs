@@ -1,4 +1,4 @@
-//! Which small files share a segment: tables of like shape a model, and the others blocks of zstd.
+//! Which small files share a segment: tables of like shape a model, and the others their repeats.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -7,7 +7,7 @@ use apar_format::layout::Layout;
 use apar_format::limits::MAX_ENTRIES;
 
 use super::catalog::ContentId;
-use super::stretch::{self, LONGEST_PLAIN, Part, Stretch};
+use super::stretch::{self, Part, Stretch};
 use crate::split::Shape;
 
 /// The memory for files that wait for others like them.
@@ -17,8 +17,10 @@ const MEMBER_WEIGHT: usize = 1 << 10;
 
 /// Less of a table than this does not pay for a model.
 pub(crate) const SHORTEST_TABLE: usize = 6 << 10;
-/// A file without columns gains nothing from company from this length on, and may suit another codec.
-const LONE_FILE_LEN: usize = 512 << 10;
+/// A group may have this length, however many values that is. Files that are compressed already stop at it.
+const SHORT_GROUP_LEN: usize = 8 << 20;
+/// From this length on, prose has its own group, as it pays for a text model that other files would spoil.
+const SHORTEST_PROSE: usize = 256 << 10;
 
 pub(super) struct Member {
     pub(super) name: Arc<[u8]>,
@@ -31,10 +33,12 @@ pub(super) struct Member {
 enum Key {
     /// Numbered by first appearance, as the order of hashes could differ between builds.
     Table(ContentId),
-    Text,
-    Binary,
+    Prose,
+    Plain,
     Compressed,
 }
+
+const PLAIN_KEYS: [Key; 3] = [Key::Prose, Key::Plain, Key::Compressed];
 
 #[derive(Default)]
 struct Group {
@@ -69,25 +73,31 @@ impl Groups {
             self.push_plain(member);
         }
         if self.weight > BUDGET {
-            self.close_until(BUDGET / 2);
+            self.make_room();
         }
+    }
+
+    fn make_room(&mut self) {
+        for key in PLAIN_KEYS {
+            if self.open.get(&key).is_some_and(|group| group.weight() > BUDGET / 4) {
+                self.close(key);
+            }
+        }
+        self.close_until(BUDGET / 2);
     }
 
     fn push_plain(&mut self, member: Member) {
         let key = match member.shape.layout() {
             _ if member.shape.is_compressed() => Key::Compressed,
-            Layout::Bytes => Key::Binary,
-            _ => Key::Text,
+            Layout::Lines if member.bytes.len() >= SHORTEST_PROSE && is_prose(&member.bytes) => Key::Prose,
+            _ => Key::Plain,
         };
-        if member.bytes.len() < LONE_FILE_LEN {
-            self.join(key, member, 0.0);
-        } else {
-            self.ready.push(concatenate(vec![member], false, 0));
-        }
+        self.join(key, member, 0.0);
     }
 
     fn join(&mut self, key: Key, member: Member, values_per_byte: f64) {
-        let (len, most) = (member.bytes.len(), stretch::longest(values_per_byte).max(LONGEST_PLAIN));
+        let longest = if key == Key::Compressed { 0 } else { stretch::longest(values_per_byte) };
+        let (len, most) = (member.bytes.len(), longest.max(SHORT_GROUP_LEN));
         if self
             .open
             .get(&key)
@@ -147,10 +157,18 @@ impl Groups {
     /// All that is left, the longest first, so that the threads finish together.
     pub(super) fn drain_all(&mut self) -> Vec<Stretch> {
         self.close_until(0);
-        [Key::Text, Key::Binary, Key::Compressed].into_iter().for_each(|key| self.close(key));
+        PLAIN_KEYS.into_iter().for_each(|key| self.close(key));
         self.ready.sort_by_key(|stretch| std::cmp::Reverse(stretch.bytes.len()));
         self.drain_ready()
     }
+}
+
+/// Whether a sample is mostly small letters, of any script, with spaces between.
+fn is_prose(text: &[u8]) -> bool {
+    let sample = super::estimate::middle(text, SHORTEST_PROSE);
+    let letters = sample.iter().filter(|byte| byte.is_ascii_lowercase() || !byte.is_ascii()).count();
+    let spaces = memchr::memchr_iter(b' ', sample).count();
+    letters * 3 > sample.len() * 2 && spaces * 16 > sample.len()
 }
 
 fn concatenate(members: Vec<Member>, has_columns: bool, values: usize) -> Stretch {

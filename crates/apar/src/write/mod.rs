@@ -8,6 +8,8 @@ mod groups;
 mod large;
 mod paths;
 mod pipeline;
+mod plain;
+mod reach;
 mod stretch;
 
 use std::collections::HashMap;

@@ -7,14 +7,15 @@ use apar_format::layout::{Layout, Record};
 
 use super::catalog::ContentId;
 use crate::level::Level;
-use crate::plan::search_memory;
+use crate::plan::{lzma, search_memory};
 use crate::split::{FileStart, Shape};
 
 /// A longer table gains little more from sharing its model.
 const LONGEST_TABLE: usize = 40 << 20;
 /// Memory goes by a table's values, not by its bytes.
 const MAX_VALUES: usize = 7 << 20;
-pub(super) const LONGEST_PLAIN: usize = 8 << 20;
+/// Repeats are found within a stretch, but a reader may have to hold all of it for each thread.
+pub(super) const LONGEST_PLAIN: usize = 32 << 20;
 
 /// About what splitting and coding hold for each value at their peak.
 const BYTES_PER_VALUE: usize = 17;
@@ -95,15 +96,17 @@ impl Stretch {
     pub(super) fn memory(&self, level: Level) -> usize {
         let columns = self.parts.first().and_then(|part| part.shape.width()).unwrap_or(USUAL_COLUMNS);
         let table = BYTES_PER_VALUE * self.values + search_memory(level, self.values, columns);
-        (self.bytes.len() + table).max(MIN_MEMORY_PER_BYTE * self.bytes.len())
+        let lzma = if level == Level::Best { lzma::memory(self.bytes.len()) } else { 0 };
+        (self.bytes.len() + table.max(lzma)).max(MIN_MEMORY_PER_BYTE * self.bytes.len())
     }
 
     pub(super) fn part_ends(&self) -> Vec<usize> {
         self.parts.iter().map(|part| part.range.end).collect()
     }
 
-    pub(super) fn is_text(&self) -> bool {
-        self.parts.iter().all(|part| part.shape.layout() != Layout::Bytes)
+    pub(super) fn is_mostly_text(&self) -> bool {
+        let binary = self.parts.iter().filter(|part| part.shape.layout() == Layout::Bytes);
+        binary.map(|part| part.range.len()).sum::<usize>() <= self.bytes.len() / 8
     }
 
     /// The records of all parts, with their ends as places in the stretch.

@@ -163,6 +163,7 @@ impl Archive {
             let codec = match segment.head.codec {
                 Codec::Stored => "stored",
                 Codec::Zstd => "zstd",
+                Codec::Lzma => "lzma",
                 Codec::Text => "text",
                 Codec::Table => "table",
             };

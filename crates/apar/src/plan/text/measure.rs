@@ -26,8 +26,15 @@ pub fn text_size(text: &[u8], level: Level) -> Result<TextSize> {
     let page_ends: Vec<usize> = (1..=text.len().div_ceil(MAX_TEXT_PAGE_LEN))
         .map(|page| text.len().min(page * MAX_TEXT_PAGE_LEN))
         .collect();
-    let (model, streams) = encode_text(text, &page_ends, level);
-    checked_size(text, &model, &streams)
+    let size_at = |level| {
+        let (model, streams) = encode_text(text, &page_ends, level);
+        checked_size(text, &model, &streams)
+    };
+    if level < Level::Best {
+        return size_at(level);
+    }
+    // As in packing, the best level keeps the default's model if that is smaller.
+    Ok(std::cmp::min_by_key(size_at(Level::Default)?, size_at(level)?, |size| size.header + size.data))
 }
 
 /// The size of `text` parsed greedily, with a given cluster for each symbol of `alphabet` and no escapes.

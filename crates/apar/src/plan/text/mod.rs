@@ -25,14 +25,7 @@ use crate::level::Level;
 pub(crate) fn encode_text(bytes: &[u8], page_ends: &[usize], level: Level) -> (Vec<u8>, Vec<Vec<u8>>) {
     let starts = std::iter::once(&0).chain(page_ends);
     let pages: Vec<&[u8]> = starts.zip(page_ends).map(|(&start, &end)| &bytes[start..end]).collect();
-    let encode = |level| train_model(&pages, None, &TextEffort::new(level, bytes.len(), 0));
-    if level < Level::Best {
-        return encode(level);
-    }
-    // A larger alphabet is not always a better one.
-    std::cmp::min_by_key(encode(Level::Default), encode(level), |(model, streams)| {
-        model.len() + streams.iter().map(Vec::len).sum::<usize>()
-    })
+    train_model(&pages, None, &TextEffort::new(level, bytes.len(), 0))
 }
 
 /// The model of a text column, and a stream for each page. `page_ends` counts values.
