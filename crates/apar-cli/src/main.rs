@@ -7,6 +7,7 @@ mod generate;
 mod inspect;
 mod list;
 mod pack;
+mod size;
 mod unpack;
 mod verify;
 

@@ -1,9 +1,8 @@
 //! `apar pack`
 
 use std::ffi::OsString;
-
 use std::io::{self, IsTerminal};
-
+use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
 use apar::{Level, PackOptions, Revision, Summary, Writer};
@@ -41,7 +40,7 @@ pub struct Pack {
     /// Leave out files and folders whose name, or its last parts, match. May be repeated
     #[arg(long, value_name = "GLOB")]
     exclude: Vec<OsString>,
-    /// Replace OUT if it exists
+    /// Replace OUT if it exists, unless it is one of the inputs
     #[arg(long, short)]
     force: bool,
     #[command(flatten)]
@@ -103,7 +102,12 @@ fn pack_to_stdout(paths: &[PathBuf], options: &PackOptions) -> apar::Result<Summ
     let stdout = console::raw_stdout()?;
     let mut writer = Writer::new(&stdout, options)?;
     writer.omit(&stdout)?;
-    writer.add_paths(paths).and_then(|()| writer.finish()).map_err(|error| match error {
+    let mut packed = writer.add_paths(paths).and_then(|()| writer.finish());
+    let is_on_disk = stdout.metadata().is_ok_and(|out| out.is_file() || out.file_type().is_block_device());
+    if is_on_disk && matches!(packed, Ok(_) | Err(apar::Error::Incomplete { .. })) {
+        packed = stdout.sync_all().map_err(Into::into).and(packed);
+    }
+    packed.map_err(|error| match error {
         // Unlike a listing, half an archive is of no use, so a closed pipe is a failure here.
         apar::Error::Io(error) => io::Error::other(format!("standard output: {error}")).into(),
         other => other,

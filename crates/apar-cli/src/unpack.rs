@@ -29,9 +29,12 @@ pub struct Unpack {
     /// Replace existing files that the archive names
     #[arg(long, short)]
     force: bool,
-    /// Restore whatever survives of a damaged archive, even without its index
+    /// Restore whatever survives of a damaged archive, even without its index. A file with gaps becomes NAME.partial
     #[arg(long)]
     salvage: bool,
+    /// Refuse files of more than SIZE in all, such as 500M or 2T [default: the free space in DIR]
+    #[arg(long, value_name = "SIZE", value_parser = crate::size::parse)]
+    max_size: Option<u64>,
     #[command(flatten)]
     run: RunOptions,
 }
@@ -44,6 +47,7 @@ impl Unpack {
         let mut options = UnpackOptions::default();
         options.patterns = self.patterns;
         options.overwrite = self.force;
+        options.max_size = self.max_size;
         options.threads = self.run.threads();
         options.observer = Some(console.clone());
         console::stop_gently_on_signals()?;
@@ -51,6 +55,9 @@ impl Unpack {
         console.conclude(unpacked, "unpacked", |_| String::new()).map_err(|error| match &error {
             Error::Incomplete { worst, .. } if worst.message.starts_with("already exists") => {
                 Failure { error, hint: Some("--force replaces existing files") }
+            }
+            Error::Incomplete { .. } if error.is_damage() && !self.salvage => {
+                Failure { error, hint: Some("--salvage also restores what survives of damaged files") }
             }
             _ => error.into(),
         })

@@ -8,7 +8,7 @@ use apar::{Error, Level, Notice, Observer, PackOptions, Severity, Summary};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::interrupt;
+use crate::{error, interrupt};
 
 /// Entries, content bytes, archive bytes, and each notice as its severity, its line and its bare message.
 pub(crate) type Account = (u64, u64, u64, Vec<(&'static str, String, String)>);
@@ -49,6 +49,7 @@ pub(crate) fn run(
 }
 
 #[pyfunction]
+#[allow(clippy::too_many_arguments, reason = "they are those of the Python function")]
 pub(crate) fn pack(
     py: Python<'_>,
     paths: Vec<PathBuf>,
@@ -57,6 +58,7 @@ pub(crate) fn pack(
     exclude: Vec<OsString>,
     overwrite: bool,
     threads: usize,
+    compat: Option<&str>,
 ) -> PyResult<Account> {
     let mut options = PackOptions::default();
     options.level = match level {
@@ -69,6 +71,7 @@ pub(crate) fn pack(
             )));
         }
     };
+    options.compat = compat.map(str::parse).transpose().map_err(|error| error::to_python(py, error))?;
     options.exclude = exclude;
     options.overwrite = overwrite;
     options.threads = threads;

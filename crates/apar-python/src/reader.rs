@@ -11,7 +11,7 @@ use pyo3::types::PyBytes;
 
 use crate::interrupt::{self, detached};
 use crate::job::{self, Account};
-use crate::source::PythonSource;
+use crate::source::{Interruptible, PythonSource};
 use crate::table::TableReader;
 
 /// The fields of `apar.Entry`, in order.
@@ -37,8 +37,11 @@ pub(crate) struct Reader(apar::Reader);
 impl Reader {
     #[staticmethod]
     fn from_path(py: Python<'_>, path: PathBuf, salvage: bool) -> PyResult<Self> {
-        let open = if salvage { apar::Reader::open_salvaged } else { apar::Reader::open };
-        detached(py, || open(path)).map(Self)
+        let salvaged = || {
+            let file = std::fs::File::open(&path).map_err(apar::Error::at(&path))?;
+            apar::Reader::salvage(Interruptible(file))
+        };
+        detached(py, || if salvage { salvaged() } else { apar::Reader::open(&path) }).map(Self)
     }
 
     #[staticmethod]
@@ -83,11 +86,13 @@ impl Reader {
         patterns: Vec<OsString>,
         overwrite: bool,
         threads: usize,
+        max_size: Option<u64>,
     ) -> PyResult<Account> {
         job::run(py, |observer| {
             let mut options = UnpackOptions::default();
             options.patterns = patterns;
             options.overwrite = overwrite;
+            options.max_size = max_size;
             options.threads = threads;
             options.observer = Some(observer);
             self.0.unpack(destination, &options)
@@ -100,11 +105,13 @@ impl Reader {
         against: Option<PathBuf>,
         exclude: Vec<OsString>,
         threads: usize,
+        max_size: Option<u64>,
     ) -> PyResult<Account> {
         job::run(py, |observer| {
             let mut options = VerifyOptions::default();
             options.against = against;
             options.exclude = exclude;
+            options.max_size = max_size;
             options.threads = threads;
             options.observer = Some(observer);
             self.0.verify(&options)

@@ -78,3 +78,17 @@ impl apar::ReadAt for PythonSource {
         }
     }
 }
+
+/// A file whose reads fail after Ctrl-C. Salvage reads a whole archive as it opens it, and has no observer to ask.
+pub(crate) struct Interruptible(pub(crate) std::fs::File);
+
+impl apar::ReadAt for Interruptible {
+    fn size(&self) -> io::Result<u64> {
+        self.0.size()
+    }
+
+    fn read_exact_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+        interrupt::check()?;
+        self.0.read_exact_at(buffer, offset)
+    }
+}

@@ -189,4 +189,32 @@ def test_damage_is_an_error_and_the_rest_is_saved(damaged: Path, data: Path, tmp
         apar.open(without_footer)
     with pytest.raises(apar.DamagedError):
         apar.unpack(without_footer, tmp_path, salvage=True)
-    assert contents(tmp_path / "data").keys() == contents(data).keys() - {"data/flights.csv"}
+    assert contents(tmp_path / "data").keys() ^ contents(data).keys() == {
+        "data/flights.csv",
+        "data/flights.csv.partial",
+    }
+
+
+def test_max_size_bounds_what_is_decoded(packed: Path, tmp_path: Path) -> None:
+    archive = apar.open(packed)
+    size = sum(entry.size for entry in archive.entries())
+    with pytest.raises(ValueError, match="max_size"):
+        archive.verify(max_size=size - 1)
+    with pytest.raises(ValueError, match="max_size"):
+        apar.unpack(archive, tmp_path, max_size=size - 1)
+    assert list(tmp_path.iterdir()) == []
+    assert archive.verify(max_size=size).content_bytes == size
+    assert apar.unpack(archive, tmp_path, max_size=size).content_bytes == size
+
+
+def test_compat_keeps_to_an_earlier_revision(tmp_path: Path) -> None:
+    generator = random.Random(1)
+    items = (f'<row id="{n}">{"<v>7</v>" * generator.randrange(9)}</row>\n' for n in range(5000))
+    (tmp_path / "a.xml").write_text(f"<rows>\n{''.join(items)}</rows>\n")
+    archives = {compat: tmp_path / f"{compat}.apar" for compat in ("1.0", "1.1", None)}
+    for compat, archive in archives.items():
+        apar.pack(tmp_path / "a.xml", archive, compat=compat)
+        assert apar.open(archive).read("a.xml") == (tmp_path / "a.xml").read_bytes()
+    assert archives["1.0"].read_bytes() != archives["1.1"].read_bytes() == archives[None].read_bytes()
+    with pytest.raises(ValueError, match="no revision"):
+        apar.pack(tmp_path / "a.xml", tmp_path / "b.apar", compat="0.9")

@@ -20,9 +20,11 @@ pub struct PackOptions {
     pub compat: Option<Revision>,
     /// Zero means one for each core. The archive is the same for any number.
     pub threads: usize,
-    /// Globs for files and folders to leave out, matched against each name and its trailing parts.
+    /// Globs for files and folders to leave out, matched against each name and its trailing parts. One that
+    /// is empty, or matches an input itself, is refused.
     pub exclude: Vec<OsString>,
-    /// Whether [`pack`](crate::pack) may replace an existing archive.
+    /// Whether [`pack`](crate::pack) may replace an existing file. It never replaces one of its inputs, unless
+    /// that is an earlier archive inside an input folder.
     pub overwrite: bool,
     /// Hears of progress and trouble, and may cancel.
     pub observer: Option<Arc<dyn Observer>>,
@@ -36,6 +38,9 @@ pub struct UnpackOptions {
     pub patterns: Vec<OsString>,
     /// Whether files and links that the archive names may be replaced.
     pub overwrite: bool,
+    /// Refuses, before decoding anything, if the files have more bytes than this in all. The holes of sparse files do
+    /// not count. Without it, the limit is the free space at the destination.
+    pub max_size: Option<u64>,
     /// Zero means one for each core.
     pub threads: usize,
     /// Hears of progress and trouble, and may cancel.
@@ -50,6 +55,9 @@ pub struct VerifyOptions {
     pub against: Option<PathBuf>,
     /// Globs for files on disk that the archive need not hold: see [`PackOptions::exclude`].
     pub exclude: Vec<OsString>,
+    /// Refuses, before decoding anything, if the files have more bytes than this in all. The holes of sparse files do
+    /// not count.
+    pub max_size: Option<u64>,
     /// Zero means one for each core.
     pub threads: usize,
     /// Hears of progress and trouble, and may cancel.
@@ -57,10 +65,11 @@ pub struct VerifyOptions {
 }
 
 pub(crate) fn thread_count(asked: usize) -> usize {
-    const MOST: usize = 1024;
+    /// More would only exhaust the system.
+    const MAX_THREADS: usize = 1024;
     if asked == 0 {
         std::thread::available_parallelism().map_or(1, NonZeroUsize::get)
     } else {
-        asked.min(MOST)
+        asked.min(MAX_THREADS)
     }
 }

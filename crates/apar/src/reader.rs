@@ -1,7 +1,8 @@
 //! An open archive, on a system that has files and threads.
 
 use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use apar_format::{Archive, Entries, Entry, EntryReader, Error, Inspection, ReadAt, Result, TableReader};
 
@@ -13,7 +14,13 @@ use crate::reasons::with_reasons;
 pub struct Reader {
     pub(crate) archive: Archive,
     /// Known if it was opened by its path.
-    pub(crate) file: Option<FileId>,
+    pub(crate) file: Option<Arc<ArchiveFile>>,
+}
+
+pub(crate) struct ArchiveFile {
+    pub(crate) id: FileId,
+    /// Absolute.
+    pub(crate) path: PathBuf,
 }
 
 impl std::fmt::Debug for Reader {
@@ -39,7 +46,8 @@ impl Reader {
     }
 
     /// Reads all of a damaged archive to find the entries that survive, even without its index. Unpacking or
-    /// verifying it then reports the damage, and names each entry whose content is lost.
+    /// verifying it then reports the damage, and names each entry whose content is lost. Unpacking keeps
+    /// what survives of such a file as `NAME.partial`.
     pub fn salvage(source: impl ReadAt + 'static) -> Result<Self> {
         Ok(Self { archive: Archive::salvage(source)?, file: None })
     }
@@ -47,9 +55,10 @@ impl Reader {
     fn open_with(path: &Path, open: fn(File) -> Result<Archive>) -> Result<Self> {
         let file = File::open(path).map_err(Error::at(path))?;
         let id = Status::of(&file.metadata()?).id;
+        let own = ArchiveFile { id, path: std::path::absolute(path).unwrap_or_else(|_| path.to_owned()) };
         match open(file) {
             Err(Error::Io(error)) => Err(Error::at(path)(error)),
-            opened => opened.map(|archive| Self { archive, file: Some(id) }),
+            opened => opened.map(|archive| Self { archive, file: Some(Arc::new(own)) }),
         }
     }
 

@@ -83,7 +83,11 @@ impl Report {
 
     pub(crate) fn mismatch(&self, name: &[u8], reason: &str) {
         lock(&self.state).summary.mismatches += 1;
-        self.notice(Severity::Warning, name, format!("model mismatch, so zstd is used instead: {reason}"));
+        self.notice(
+            Severity::Warning,
+            name,
+            format!("model mismatch, so a plainer codec is used instead: {reason}"),
+        );
     }
 
     pub(crate) fn notice(&self, severity: Severity, name: &[u8], message: impl fmt::Display) {
@@ -101,11 +105,22 @@ impl Report {
     }
 
     pub(crate) fn error(&self, name: &[u8], error: &Error) {
-        self.notice(if error.is_damage() { Severity::Damage } else { Severity::Failure }, name, error);
+        // Cancelling breaks off whatever is under way, which is no fault of that entry.
+        if !self.is_cancelled.load(Ordering::Relaxed) {
+            self.notice(severity_of(error), name, error);
+        }
+    }
+
+    /// Passes on what salvaging an archive met.
+    pub(crate) fn relay(&self, notices: &[Notice]) {
+        notices.iter().for_each(|notice| self.notice(notice.severity, &notice.name, &notice.message));
     }
 
     /// An error if there was any problem, so that no caller overlooks a missing file.
     pub(crate) fn conclude(&self, archive_bytes: u64) -> Result<Summary> {
+        if self.is_cancelled.load(Ordering::Relaxed) {
+            return Err(Error::Cancelled);
+        }
         let mut state = lock(&self.state);
         state.summary.archive_bytes = archive_bytes;
         match state.worst.take() {
@@ -113,4 +128,8 @@ impl Report {
             None => Ok(state.summary),
         }
     }
+}
+
+pub(crate) fn severity_of(error: &Error) -> Severity {
+    if error.is_damage() { Severity::Damage } else { Severity::Failure }
 }

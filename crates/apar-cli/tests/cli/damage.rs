@@ -23,7 +23,9 @@ fn assert_salvages(sandbox: &Sandbox, archive: &[u8], survivors: &[&str]) -> cra
     sandbox.write("broken.apar", archive);
     sandbox.shell(0, "rm -rf out");
     let ran = sandbox.apar(3, "unpack broken.apar -C out --salvage");
-    assert_eq!(sandbox.names_in("out/data"), survivors);
+    let mut whole = sandbox.names_in("out/data");
+    whole.retain(|name| !name.ends_with(".partial"));
+    assert_eq!(whole, survivors);
     survivors
         .iter()
         .for_each(|name| sandbox.assert_same(&format!("data/{name}"), &format!("out/data/{name}")));
@@ -41,6 +43,26 @@ fn verify_and_unpack_name_the_entry_that_is_hit() {
     assert_eq!(sandbox.names_in("out/data"), ["a", "c", "d"]);
     sandbox.apar(0, "cat broken.apar data/b --bytes ..1000");
     sandbox.apar(3, "cat broken.apar data/b");
+}
+
+#[test]
+fn salvage_keeps_the_rest_of_a_file_and_says_what_is_lost() {
+    let (sandbox, text) = (Sandbox::new(), table(1, 200_000));
+    sandbox.write("data/a.csv", &text);
+    sandbox.write("data/a.csv.partial", "not to be confused");
+    let mut archive = sandbox.apar(0, "pack data -o -").stdout;
+    let middle = archive.len() / 2;
+    archive[middle] ^= 1;
+    let ran = assert_salvages(&sandbox, &archive, &[]).says("as 'data/a.csv.2.partial'");
+    assert_eq!(sandbox.read("out/data/a.csv.partial"), b"not to be confused");
+
+    let partial = sandbox.read("out/data/a.csv.2.partial");
+    let start = partial.iter().position(|&byte| byte == 0).unwrap();
+    let end = partial.iter().rposition(|&byte| byte == 0).unwrap() + 1;
+    assert!(end - start < text.len() / 4);
+    assert!(partial[..start] == text.as_bytes()[..start] && partial[end..] == text.as_bytes()[end..]);
+    let row = |offset: usize| text[..offset].lines().count() - 1;
+    ran.says(&format!("lost bytes {start}..{end} (rows {}..{})", row(start), row(end)));
 }
 
 #[test]

@@ -73,7 +73,7 @@ fn a_sparse_file_over_4_gib_keeps_its_holes() {
     let around = sandbox.apar(0, &format!("cat data.apar data/sparse --bytes {}..{}", FAR - 9, FAR + 4));
     assert_eq!(around.stdout, b"\0\0\0\0\0\0\0\0\0far\0");
     sandbox.apar(0, "verify data.apar --against out");
-    file.write_all_at(b"in a hole", 1 << 30).unwrap();
+    file.write_all_at(b"in a hole", 1 << 26).unwrap();
     sandbox.apar(1, "verify data.apar --against .").says("data/sparse: differs");
 }
 

@@ -6,6 +6,7 @@ use super::fields::{Compress, FieldReader, FieldWriter, unpack};
 use super::section::Place;
 use crate::error::{Error, Result, within_limit};
 use crate::layout;
+use crate::layout::Layout;
 use crate::limits::{MAX_ENTRIES, MAX_EXTENTS, MAX_LAYOUT_LEN, MAX_NAME_LEN, MAX_NAMES_LEN, MAX_SEGMENT_LEN};
 use crate::name::{self};
 
@@ -37,14 +38,16 @@ pub fn write(entries: &[Entry], compress: Compress) -> Result<Vec<u8>> {
     fields.put_each(entries.iter().filter_map(Entry::link_target));
     let files = || entries.iter().filter_map(|entry| Some((entry, entry.content()?)));
     fields.put_each(files().map(|(entry, _)| entry.link_group));
-    let layout = |content: &Content| {
-        postcard::to_allocvec(&content.layout).ok().filter(|layout| layout.len() <= MAX_LAYOUT_LEN)
-    };
-    fields.put_each(files().map(|(_, content)| layout(content).unwrap_or_default()));
+    fields.put_each(files().map(|(_, content)| stored_layout(&content.layout)));
     fields.put_each(files().map(|(_, content)| content.extents.len()));
     write_extents(&mut fields, &files().flat_map(|(_, content)| &content.extents).collect::<Vec<_>>())?;
     fields.put_each(files().map(|(_, content)| content.crc.to_le_bytes()));
     fields.pack(compress)
+}
+
+/// Nothing for a layout that is over its limit, whose file then has no rows.
+pub fn stored_layout(layout: &Layout) -> Vec<u8> {
+    postcard::to_allocvec(layout).ok().filter(|layout| layout.len() <= MAX_LAYOUT_LEN).unwrap_or_default()
 }
 
 /// `next_section` is where a list among the segments ends; a page of the index has none.

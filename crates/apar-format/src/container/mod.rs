@@ -9,7 +9,7 @@ pub mod section;
 
 use crate::error::{Error, Result};
 
-const MAGIC: [u8; 8] = *b"\x89APAR\r\n\x1a";
+pub const MAGIC: [u8; 8] = *b"\x89APAR\r\n\x1a";
 const VERSION: u32 = 1;
 pub(crate) const HEADER_LEN: usize = 16;
 

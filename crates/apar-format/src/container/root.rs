@@ -6,7 +6,7 @@ use super::section::Place;
 use crate::error::{Error, Result};
 use crate::limits::MAX_INDEX_PAGES;
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Root {
     /// The entries without a slash were all that one folder held, as when `.` is packed.
     pub is_whole_folder: bool,
@@ -15,7 +15,7 @@ pub struct Root {
     pub pages: Vec<IndexPage>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct IndexPage {
     pub first_name: Vec<u8>,
     pub place: Place,

@@ -29,7 +29,7 @@ pub fn check_known(kind: u8) -> Result<()> {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Place {
     pub offset: u64,
-    pub(crate) payload_len: u32,
+    pub payload_len: u32,
 }
 
 impl Place {

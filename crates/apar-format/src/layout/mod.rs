@@ -59,7 +59,7 @@ impl Layout {
 
     /// Whether a page may start inside a row. A line may be longer than a page, and a table segment may spell a
     /// row of JSON as several records.
-    pub(crate) fn pages_split_rows(&self) -> bool {
+    pub fn pages_split_rows(&self) -> bool {
         matches!(self, Self::Lines | Self::Json(_))
     }
 

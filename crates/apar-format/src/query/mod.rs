@@ -12,7 +12,9 @@
 //! | rows from a table segment | `data_kind`, `simple_field`, `converter`, `projection`, `magnitude`, `bounds` |
 //! | rows from either | `picked`, `parallel`, `preamble` |
 //! | the public interface | `reader`, `names`, `schema`, `copy`, `batches`, `inspect` |
+//! | checking a table for the writer | `audit` |
 
+mod audit;
 mod batches;
 mod bounds;
 mod builder;
@@ -38,6 +40,7 @@ mod simple_field;
 mod types;
 mod value;
 
+pub use audit::FieldAudit;
 pub use batches::Batches;
 pub use inspect::{ColumnReport, Inspection, SegmentGroup};
 pub use reader::TableReader;

@@ -11,6 +11,7 @@ use crate::container::section::{self, Place};
 use crate::container::{FOOTER_LEN, HEADER_LEN, list};
 use crate::error::{Error, Result};
 
+/// Holds some tens of usual pages, so that look-ups near each other decode theirs once.
 const CACHE_BYTES: usize = 8 << 20;
 
 /// How many pages on each side of a mistyped name are searched for what was meant.

@@ -22,9 +22,12 @@ use crate::container::root::Root;
 use crate::container::section::Place;
 use crate::error::{Error, Result};
 use crate::name;
+use crate::notice::Notice;
 use crate::source::ReadAt;
 
+/// Holds the models of the few segments that a query moves between.
 const SEGMENT_CACHE_BYTES: usize = 48 << 20;
+/// Holds the pages around the positions of several open files.
 const PAGE_CACHE_BYTES: usize = 16 << 20;
 
 /// An open archive. Clones share its source and its bounded caches, and any thread may use any of them.
@@ -34,8 +37,8 @@ pub struct Archive(Arc<Shared>);
 struct Shared {
     sections: Sections,
     index: Index,
-    /// What salvaging met.
-    damage: Vec<String>,
+    /// What salvaging met, if that is how it was opened.
+    salvage_notices: Option<Vec<Notice>>,
     segments: Cache<Place, Segment>,
     /// Decoded pages, by their offset in the archive.
     pages: Cache<u64, Vec<u8>>,
@@ -57,19 +60,19 @@ impl Archive {
     /// verifying it then reports the damage, and names each entry whose content is lost.
     pub fn salvage(source: impl ReadAt + 'static) -> Result<Self> {
         let mut sections = Sections::new(Box::new(source))?;
-        let (index, damage) = salvage::salvage(&mut sections)?;
-        Ok(Self::assemble(sections, index, damage))
+        let (index, notices) = salvage::salvage(&mut sections)?;
+        Ok(Self::assemble(sections, index, Some(notices)))
     }
 
     fn with_index(sections: Sections) -> Result<Self> {
         sections.check_header()?;
         let index = Index::read(&sections)?;
-        Ok(Self::assemble(sections, index, Vec::new()))
+        Ok(Self::assemble(sections, index, None))
     }
 
-    fn assemble(sections: Sections, index: Index, damage: Vec<String>) -> Self {
+    fn assemble(sections: Sections, index: Index, salvage_notices: Option<Vec<Notice>>) -> Self {
         let (segments, pages) = (Cache::new(SEGMENT_CACHE_BYTES), Cache::new(PAGE_CACHE_BYTES));
-        Self(Arc::new(Shared { sections, index, damage, segments, pages }))
+        Self(Arc::new(Shared { sections, index, salvage_notices, segments, pages }))
     }
 
     /// The archive's length in bytes.
@@ -111,6 +114,15 @@ impl Archive {
     /// The whole content of the file of this name, checked.
     pub fn read(&self, name: impl AsRef<[u8]>) -> Result<Vec<u8>> {
         let (mut stream, mut content) = (self.open_entry(name)?, Vec::new());
+        // A tiny archive can declare terabytes, which must be an error and not the end of the process.
+        let size = stream.entry().size();
+        if !usize::try_from(size).is_ok_and(|size| content.try_reserve_exact(size).is_ok()) {
+            let message = format!(
+                "'{}' has {size} bytes, which do not fit in memory",
+                name::escape(stream.entry().name())
+            );
+            return Err(std::io::Error::new(std::io::ErrorKind::OutOfMemory, message).into());
+        }
         stream.copy_range(.., &mut content).map(|_| content)
     }
 
@@ -125,10 +137,10 @@ impl Archive {
         &self.0.index.root
     }
 
-    /// What salvaging met.
+    /// What salvaging met, if that is how it was opened.
     #[doc(hidden)]
-    pub fn damage(&self) -> &[String] {
-        &self.0.damage
+    pub fn salvage_notices(&self) -> Option<&[Notice]> {
+        self.0.salvage_notices.as_deref()
     }
 
     /// The segment whose head lies at `place`, from the cache if it is there.

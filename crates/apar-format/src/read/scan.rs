@@ -1,5 +1,7 @@
 //! Walking an archive's sections from its start, and finding the way again after damage.
 
+use std::io;
+
 use super::sections::Sections;
 use crate::container::HEADER_LEN;
 use crate::container::section::{self, MARKER, OVERHEAD, PREFIX_LEN, Place};
@@ -9,12 +11,18 @@ use crate::limits::MAX_PAYLOAD;
 /// Markers are looked for in reads of this length, which is also the most that a bad sector costs.
 const WINDOW: usize = 64 << 10;
 
-/// False markers may cost this much reading beyond a few times the archive's length.
+/// False markers may cost this much reading for each byte of the archive, and this much on top.
+const EFFORT_PER_BYTE: u64 = 8;
 const SPARE_EFFORT: u64 = 1 << 28;
 
-pub enum Found<'a> {
-    Section { kind: u8, place: Place, payload: &'a [u8] },
-    Damage(Error),
+pub enum Scanned<'a> {
+    Section {
+        kind: u8,
+        place: Place,
+        payload: &'a [u8],
+    },
+    /// Bytes that hold no sound section, or that could not be read.
+    Gap(Error),
 }
 
 /// A section that is whole in the source, though perhaps not sound.
@@ -33,17 +41,36 @@ pub struct Scan<'a> {
     pub(super) cuts: Vec<(u64, u64)>,
     effort_left: u64,
     buffer: Vec<u8>,
+    skips_unreadable: bool,
+    /// The first failure to read since the last sound section.
+    read_error: Option<io::Error>,
+    check_cancelled: &'a dyn Fn() -> Result<()>,
 }
 
 impl<'a> Scan<'a> {
-    pub fn new(sections: &'a Sections) -> Self {
-        let effort_left = sections.len.saturating_mul(8).saturating_add(SPARE_EFFORT);
+    /// A walk that ends at the first failure to read, or when `check_cancelled` fails.
+    pub fn new(sections: &'a Sections, check_cancelled: &'a dyn Fn() -> Result<()>) -> Self {
         // Without its header, the archive may have lost any number of bytes from its start.
-        let position = if sections.check_header().is_ok() { HEADER_LEN as u64 } else { 0 };
-        Self { sections, position, missing: 0, cuts: Vec::new(), effort_left, buffer: Vec::new() }
+        let has_header = !sections.check_header().is_err_and(|error| error.is_damage());
+        Self {
+            sections,
+            position: if has_header { HEADER_LEN as u64 } else { 0 },
+            missing: 0,
+            cuts: Vec::new(),
+            effort_left: sections.len.saturating_mul(EFFORT_PER_BYTE).saturating_add(SPARE_EFFORT),
+            buffer: Vec::new(),
+            skips_unreadable: false,
+            read_error: None,
+            check_cancelled,
+        }
     }
 
-    pub fn next(&mut self) -> Result<Option<Found<'_>>> {
+    /// A walk that goes on past what cannot be read.
+    pub(super) fn salvaging(sections: &'a Sections) -> Self {
+        Self { skips_unreadable: true, ..Self::new(sections, &|| Ok(())) }
+    }
+
+    pub fn next(&mut self) -> Result<Option<Scanned<'_>>> {
         let start = self.position;
         if start >= self.sections.len {
             return Ok(None);
@@ -53,26 +80,50 @@ impl<'a> Scan<'a> {
             let place = Place { offset, payload_len: found.payload_len };
             self.position += place.len() as u64;
             let payload = &self.buffer[PREFIX_LEN..][..found.payload_len as usize];
-            return Ok(Some(Found::Section { kind: found.kind, place, payload }));
+            return Ok(Some(Scanned::Section { kind: found.kind, place, payload }));
         }
         self.position = self.resume(start)?;
-        let detail = match self.position {
-            end if end == start => format!("bytes are missing before byte {start}"),
-            end => format!("bytes {start}..{end} hold no sound section"),
+        let end = self.position;
+        let error = match self.read_error.take() {
+            Some(error) => io::Error::new(
+                error.kind(),
+                format!("the section at byte {start} could not be read: {error}"),
+            )
+            .into(),
+            None if end == start => Error::corrupt(format!("bytes are missing before byte {start}")),
+            None => Error::corrupt(format!("bytes {start}..{end} hold no sound section")),
         };
-        Ok(Some(Found::Damage(Error::corrupt(detail).in_section(start))))
+        Ok(Some(Scanned::Gap(error.in_section(start))))
     }
 
-    /// Reads what claims to be a section into the buffer. Bytes that cannot be read are damage like any other.
+    /// Reads into the buffer, and says whether the bytes were there.
+    fn load(&mut self, position: u64, len: usize) -> Result<bool> {
+        (self.check_cancelled)()?;
+        match self.sections.read_source(position, len, &mut self.buffer) {
+            Ok(_) => Ok(true),
+            Err(Error::Io(error)) if self.skips_unreadable => {
+                self.read_error.get_or_insert(error);
+                Ok(false)
+            }
+            Err(error) if error.is_damage() => Ok(false),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Reads what claims to be a section into the buffer.
     fn candidate(&mut self, position: u64) -> Result<Option<Candidate>> {
-        let prefix = self.sections.read_source(position, PREFIX_LEN, &mut self.buffer);
-        let peeked = prefix.ok().and_then(section::peek).filter(|&(_, len)| len as usize <= MAX_PAYLOAD);
+        if !self.load(position, PREFIX_LEN)? {
+            return Ok(None);
+        }
+        let peeked = section::peek(&self.buffer).filter(|&(_, len)| len as usize <= MAX_PAYLOAD);
         let Some((kind, payload_len)) = peeked else { return Ok(None) };
         let len = payload_len as usize + OVERHEAD;
-        let Ok(whole) = self.sections.read_source(position, len, &mut self.buffer) else { return Ok(None) };
+        if !self.load(position, len)? {
+            return Ok(None);
+        }
         let left = self.effort_left.checked_sub(len as u64);
         self.effort_left = left.ok_or_else(|| Error::corrupt("it is full of false section markers"))?;
-        Ok(section::implied_offset(whole).map(|implied_offset| Candidate {
+        Ok(section::implied_offset(&self.buffer[..len]).map(|implied_offset| Candidate {
             kind,
             payload_len,
             implied_offset,
@@ -81,11 +132,11 @@ impl<'a> Scan<'a> {
 
     /// The position of the next sound section, or of the end.
     fn resume(&mut self, mut from: u64) -> Result<u64> {
-        let mut window = Vec::new();
         while from < self.sections.len {
             let len = (self.sections.len - from).min((WINDOW + MARKER.len() - 1) as u64) as usize;
-            let bytes = self.sections.read_source(from, len, &mut window).unwrap_or_default();
-            for position in memchr::memmem::find_iter(bytes, &MARKER).map(|at| from + at as u64) {
+            let window = if self.load(from, len)? { &self.buffer[..len] } else { &[] };
+            let markers: Vec<_> = memchr::memmem::find_iter(window, &MARKER).collect();
+            for position in markers.into_iter().map(|at| from + at as u64) {
                 if self.resumes_at(position)? {
                     return Ok(position);
                 }

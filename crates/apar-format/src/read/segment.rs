@@ -45,8 +45,11 @@ pub struct Decoding {
 impl Segment {
     pub fn read(sections: &Sections, place: Place) -> Result<Self> {
         let head = Head::read(sections.section(section::HEAD, place, &mut Vec::new())?, place);
-        let head = head.map_err(|error| error.in_section(place.offset))?;
-        Ok(Self { head, model: OnceLock::new(), reading: Mutex::new(()) })
+        head.map(Self::new).map_err(|error| error.in_section(place.offset))
+    }
+
+    pub fn new(head: Head) -> Self {
+        Self { head, model: OnceLock::new(), reading: Mutex::new(()) }
     }
 
     fn model(&self) -> Result<&Model> {

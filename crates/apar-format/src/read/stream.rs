@@ -9,6 +9,7 @@ use crate::container::entry::{Entry, content_of};
 use crate::crc;
 use crate::error::{Error, Result};
 
+/// A hole is handed out in pieces of this length.
 const ZEROS_LEN: usize = 1 << 16;
 
 /// A file's bytes, decoded as they are read. It shares the archive with the reader that it came from.

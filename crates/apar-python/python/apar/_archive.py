@@ -101,14 +101,16 @@ class Archive:
         *,
         exclude: AnyPath | Iterable[AnyPath] = (),
         threads: int | None = None,
+        max_size: int | None = None,
     ) -> Summary:
         """Decodes and checks everything, and raises if anything is amiss.
 
         With `against`, also compares with the files in that folder, as if the archive had
         been unpacked there. `exclude` has globs for files there that the archive need not hold.
+        Files of more than `max_size` bytes in all are refused with a `ValueError`.
         """
         folder = None if against is None else os.fsdecode(against)
-        options = folder, _each(exclude), _thread_count(threads)
+        options = folder, _each(exclude), _thread_count(threads), _size_limit(max_size)
         account, failure = self._connection.readers.run(lambda reader: reader.verify(*options))
         # With bytes unread there is no verdict.
         if failure is not None and has_notice(account, "damage", "failure"):
@@ -161,18 +163,22 @@ def pack(
     exclude: AnyPath | Iterable[AnyPath] = (),
     overwrite: bool = False,
     threads: int | None = None,
+    compat: str | None = None,
 ) -> Summary:
     """Packs files and folders into the archive `output`.
 
     Each is named as from the folder above it: `some/where/data` gives `data/...`.
     `exclude` has globs for what to leave out. If a file cannot be read, the archive is
-    written without it and `IncompleteError` is raised.
+    written without it and `IncompleteError` is raised. With `compat`, such as `"1.0"`, it
+    holds only what readers of that revision of the format know.
     """
     inputs = _each(paths)
     if not inputs:
         raise ValueError("there is nothing to pack")
     target = os.fsdecode(output)
-    return conclude(_native.pack(inputs, target, level, _each(exclude), overwrite, _thread_count(threads)))
+    return conclude(
+        _native.pack(inputs, target, level, _each(exclude), overwrite, _thread_count(threads), compat)
+    )
 
 
 def unpack(
@@ -183,16 +189,19 @@ def unpack(
     overwrite: bool = False,
     salvage: bool = False,
     threads: int | None = None,
+    max_size: int | None = None,
 ) -> Summary:
     """Restores an archive below `destination`, or just the names and globs in `patterns`.
 
     `salvage` restores what survives of a damaged archive, even without its index, and
-    then raises `DamagedError` with what was lost.
+    then raises `DamagedError` with what was lost. Files of more than `max_size` bytes in
+    all are refused with a `ValueError`; without it, those that exceed the free space are, with
+    an `OSError`.
     """
     selected = [] if patterns is None else _each(patterns)
     if patterns is not None and not selected:
         raise ValueError("patterns is empty; None restores everything")
-    options = os.fsdecode(destination), selected, overwrite, _thread_count(threads)
+    options = os.fsdecode(destination), selected, overwrite, _thread_count(threads), _size_limit(max_size)
     if isinstance(archive, Archive):
         readers = archive._location.open() if salvage else archive._connection.readers
     else:
@@ -205,6 +214,12 @@ def _thread_count(threads: int | None) -> int:
     if threads is not None and threads < 1:
         raise ValueError(f"threads is at least 1, not {threads}")
     return threads or 0
+
+
+def _size_limit(max_size: int | None) -> int | None:
+    if max_size is not None and max_size < 0:
+        raise ValueError(f"max_size is at least 0, not {max_size}")
+    return None if max_size is None else min(max_size, 2**64 - 1)
 
 
 def _each(paths: AnyPath | Iterable[AnyPath]) -> list[str]:

@@ -15,7 +15,13 @@ _Column: TypeAlias = tuple[str, int, str]
 VERSION: str
 
 def pack(
-    paths: list[str], output: str, level: str, exclude: list[str], overwrite: bool, threads: int
+    paths: list[str],
+    output: str,
+    level: str,
+    exclude: list[str],
+    overwrite: bool,
+    threads: int,
+    compat: str | None,
 ) -> _Account: ...
 
 @final
@@ -31,8 +37,12 @@ class Reader:
     def find(self, name: bytes) -> _EntryFields | None: ...
     def open(self, name: bytes) -> EntryReader: ...
     def table(self, name: bytes) -> TableReader: ...
-    def unpack(self, destination: str, patterns: list[str], overwrite: bool, threads: int) -> _Account: ...
-    def verify(self, against: str | None, exclude: list[str], threads: int) -> _Account: ...
+    def unpack(
+        self, destination: str, patterns: list[str], overwrite: bool, threads: int, max_size: int | None
+    ) -> _Account: ...
+    def verify(
+        self, against: str | None, exclude: list[str], threads: int, max_size: int | None
+    ) -> _Account: ...
 
 @final
 class EntryReader:

@@ -1,21 +1,27 @@
 //! Decoding many files on several threads: each page once, however many files share it.
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
 use apar_format::container::entry::{Entry, content_of};
-use apar_format::container::section::Place;
 use apar_format::crc;
 use apar_format::error::{Error, Result};
+use apar_format::layout::Layout;
 use apar_format::lock::lock;
-use apar_format::read::{Decoding, Segment};
+use apar_format::name::escape;
+use apar_format::read::Decoding;
 
-use crate::fs::Sink;
+use super::dealer::{Dealer, Dealt, FileRun, Task};
+use super::loss::{Loss, partial_name};
+use crate::fs::{Placed, Sink};
 use crate::reader::Reader;
 use crate::report::Report;
 
 /// The weight of the entries that are extracted together. More would take memory, and save few pages.
 const BATCH_WEIGHT: usize = 12 << 20;
+
+/// Once the runs in some pages cover them this many times over, their CRCs are derived rather than computed.
+const MAX_CRC_PASSES: usize = 32;
 
 /// Files that wait to be extracted together.
 #[derive(Default)]
@@ -35,23 +41,6 @@ impl FileBatch {
     }
 }
 
-/// Some bytes of a segment, and where they belong.
-#[derive(Clone)]
-struct FileRun {
-    segment: Place,
-    bytes: Range<usize>,
-    file: usize,
-    file_offset: u64,
-}
-
-impl FileRun {
-    fn within(&self, bytes: &Range<usize>) -> Option<Self> {
-        let own = self.bytes.start.max(bytes.start)..self.bytes.end.min(bytes.end);
-        let file_offset = self.file_offset + (own.start - self.bytes.start) as u64;
-        (!own.is_empty()).then(|| Self { bytes: own, file_offset, ..self.clone() })
-    }
-}
-
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Stage {
     #[default]
@@ -67,22 +56,7 @@ struct Progress {
     bytes_left: u64,
     /// The sum of the shares of what has come so far.
     crc: u32,
-}
-
-struct Task {
-    segment: Arc<Segment>,
-    pages: Range<usize>,
-    runs: Vec<FileRun>,
-}
-
-/// Deals out tasks in the order of the archive, so that only a few models are in memory at a time.
-struct Dealer {
-    /// Those not yet reached, the next one last.
-    waiting: Vec<FileRun>,
-    /// Those that reach into the page to be dealt next.
-    open: Vec<FileRun>,
-    segment: Option<(Place, Arc<Segment>)>,
-    next_page: usize,
+    loss: Option<Box<Loss>>,
 }
 
 struct Extraction<'a> {
@@ -103,10 +77,12 @@ pub(super) fn extract<S: Sink>(
     let progress = files.iter().map(|_| Mutex::default()).collect();
     let extraction = Extraction { reader, report, files, progress };
     let mut sink = new_sink();
-    let mut waiting = Vec::with_capacity(files.len());
-    (0..files.len()).for_each(|file| extraction.prepare(file, &mut waiting, &mut sink));
-    waiting.sort_unstable_by_key(|run| std::cmp::Reverse((run.segment, run.bytes.start, run.file)));
-    let dealer = Mutex::new(Dealer { waiting, open: Vec::new(), segment: None, next_page: 0 });
+    let mut runs = Vec::with_capacity(files.len());
+    for file in 0..files.len() {
+        report.check_cancelled()?;
+        extraction.prepare(file, &mut runs, &mut sink);
+    }
+    let dealer = Mutex::new(Dealer::new(reader.archive.sections(), runs));
     std::thread::scope(|scope| {
         for _ in 1..threads {
             // If the system has no thread to spare, the others do the work.
@@ -133,155 +109,154 @@ impl Extraction<'_> {
             Ok(content) => content,
             Err(error) => return self.fail(file, &error, sink),
         };
-        let mut progress = lock(&self.progress[file]);
-        for (file_offset, extent) in content.placed_extents() {
-            let Some(segment) = extent.segment else {
-                progress.crc ^=
-                    crc::share(crc::of_zeros(extent.len), content.size - file_offset - extent.len);
-                self.report.advance(extent.len);
-                continue;
-            };
-            let bytes = extent.offset as usize..extent.offset as usize + extent.len as usize;
-            runs.push(FileRun { segment, bytes, file, file_offset });
-            progress.bytes_left += extent.len;
+        let (mut progress, mut file_row) = (lock(&self.progress[file]), 0);
+        let mut offset = 0;
+        for extents in content.extents.chunk_by(|a, b| a.segment.is_none() && b.segment.is_none()) {
+            let (extent, len) = (extents[0], extents.iter().map(|extent| extent.len).sum());
+            if let Some(segment) = extent.segment {
+                let bytes = extent.offset as usize..extent.offset as usize + len as usize;
+                let rows = extent.first_row..extent.first_row + extent.rows;
+                runs.push(FileRun { segment, bytes, file, file_offset: offset, rows, file_row });
+                progress.bytes_left += len;
+            } else {
+                progress.crc ^= crc::share(crc::of_zeros(len), content.size - offset - len);
+                self.report.advance(len);
+            }
+            offset += len;
+            file_row += u64::from(extent.rows);
         }
         if progress.bytes_left == 0 {
             drop(progress);
-            self.deliver(file, 0, &[], sink);
+            self.deliver(file, &[(0, &[])], &[0], sink);
         }
     }
 
     fn work(&self, dealer: &Mutex<Dealer>, sink: &mut impl Sink) {
         let mut decoding = Decoding::default();
         while self.report.check_cancelled().is_ok() {
-            let Some(task) = self.deal(&mut lock(dealer), sink) else { return };
-            self.run(&task, task.pages.clone(), &mut decoding, sink);
-        }
-    }
-
-    fn deal(&self, dealer: &mut Dealer, sink: &mut impl Sink) -> Option<Task> {
-        dealer.open.retain(|run| lock(&self.progress[run.file]).stage != Stage::Failed);
-        while dealer.open.is_empty() {
-            let place = dealer.waiting.last()?.segment;
-            match &dealer.segment {
-                Some((current, segment)) if *current == place => {
-                    let run = dealer.waiting.pop()?;
-                    if let Some(pages) = self.pages_of(&run, segment, sink) {
-                        dealer.next_page = pages.start;
-                        dealer.open.push(run);
-                    }
-                }
-                _ => match Segment::read(self.reader.archive.sections(), place) {
-                    Ok(segment) => dealer.segment = Some((place, Arc::new(segment))),
-                    Err(error) => {
-                        while let Some(run) = dealer.waiting.pop_if(|run| run.segment == place) {
-                            self.fail(run.file, &error, sink);
-                        }
-                    }
-                },
+            let dealt = lock(dealer).deal(|run| lock(&self.progress[run.file]).stage != Stage::Failed);
+            match dealt {
+                None => return,
+                Some(Dealt::Task(task)) => self.run(&task, task.pages.clone(), &mut decoding, sink),
+                Some(Dealt::Unreachable(runs, error)) => self.lose(&runs, &(0..usize::MAX), &error, sink),
             }
         }
-        let (place, segment) = dealer.segment.clone()?;
-        let (directory, first) = (&segment.head.pages, dealer.next_page);
-        let (most, mut end) = (segment.group(first..directory.len()).end, first + 1);
-        let mut reach = dealer.open.iter().map(|run| run.bytes.end).max()?;
-        // Takes in the runs of each page, and goes on to the next page only if some run needs it.
-        loop {
-            let starts_by = |run: &FileRun, page: usize| {
-                run.segment == place && run.bytes.start < directory[page].bytes.end
-            };
-            while let Some(run) = dealer.waiting.pop_if(|run| starts_by(run, end - 1)) {
-                if self.pages_of(&run, &segment, sink).is_some() {
-                    reach = reach.max(run.bytes.end);
-                    dealer.open.push(run);
-                }
-            }
-            let is_wanted = |page: usize| {
-                reach > directory[page].bytes.start
-                    || dealer.waiting.last().is_some_and(|next| starts_by(next, page))
-            };
-            if end == most || !is_wanted(end) {
-                break;
-            }
-            end += 1;
-        }
-        let runs = dealer.open.clone();
-        dealer.open.retain(|run| run.bytes.end > directory[end - 1].bytes.end);
-        dealer.next_page = end;
-        Some(Task { segment, pages: first..end, runs })
-    }
-
-    /// The pages that a run needs, unless its file has failed.
-    fn pages_of(&self, run: &FileRun, segment: &Segment, sink: &mut impl Sink) -> Option<Range<usize>> {
-        let pages = segment.head.pages_holding(run.bytes.clone());
-        let pages = pages.inspect_err(|error| self.fail(run.file, error, sink)).ok();
-        pages.filter(|_| lock(&self.progress[run.file]).stage != Stage::Failed)
     }
 
     fn run(&self, task: &Task, pages: Range<usize>, decoding: &mut Decoding, sink: &mut impl Sink) {
-        let directory = &task.segment.head.pages;
-        let held = directory[pages.start].bytes.start..directory[pages.end - 1].bytes.end;
-        let runs = task.runs.iter().filter_map(|run| run.within(&held));
+        let (first, last) = (&task.segment.head.pages[pages.start], &task.segment.head.pages[pages.end - 1]);
+        let held = first.bytes.start..last.bytes.end;
+        let mut runs: Vec<_> = task.runs.iter().filter_map(|run| run.within(&held)).collect();
         match task.segment.decode(self.reader.archive.sections(), pages.clone(), decoding) {
             // Page by page, the damage costs only the files that it touches.
             Err(_) if pages.len() > 1 => {
                 pages.for_each(|page| self.run(task, page..page + 1, decoding, sink))
             }
-            Err(error) => runs.for_each(|run| self.fail(run.file, &error, sink)),
+            Err(error) => self.lose(&runs, &first.rows, &error, sink),
             Ok(()) => {
-                let mut done = 0;
-                for run in runs {
-                    let bytes = &decoding.bytes[run.bytes.start - held.start..][..run.bytes.len()];
-                    self.deliver(run.file, run.file_offset, bytes, sink);
-                    done += bytes.len() as u64;
+                runs.sort_unstable_by_key(|run| (run.file, run.file_offset));
+                let local = |run: &FileRun| run.bytes.start - held.start..run.bytes.end - held.start;
+                let crcs = crcs(&decoding.bytes, &runs.iter().map(local).collect::<Vec<_>>());
+                let mut crcs = crcs.as_slice();
+                for own in runs.chunk_by(|a, b| a.file == b.file) {
+                    if self.report.check_cancelled().is_err() {
+                        return;
+                    }
+                    let parts: Vec<_> =
+                        own.iter().map(|run| (run.file_offset, &decoding.bytes[local(run)])).collect();
+                    self.deliver(own[0].file, &parts, crcs.split_off(..own.len()).unwrap_or_default(), sink);
                 }
-                self.report.advance(done);
+                self.report.advance(runs.iter().map(|run| run.bytes.len() as u64).sum());
             }
         }
     }
 
-    fn deliver(&self, file: usize, offset: u64, bytes: &[u8], sink: &mut impl Sink) {
-        match self.try_deliver(file, offset, bytes, sink) {
-            Ok(false) => {}
-            Ok(true) => {
-                lock(&self.progress[file]).stage = Stage::Done;
-                self.report.count_entry(self.files[file].size());
-            }
-            Err(error) => self.fail(file, &error, sink),
+    fn deliver(&self, file: usize, parts: &[Placed], crcs: &[u32], sink: &mut impl Sink) {
+        if let Err(error) = self.try_deliver(file, parts, crcs, sink) {
+            self.fail(file, &error, sink);
         }
     }
 
-    /// Says whether the file is now finished.
-    fn try_deliver(&self, file: usize, offset: u64, bytes: &[u8], sink: &mut impl Sink) -> Result<bool> {
-        let (entry, ticket, len) = (&self.files[file], file as u64, bytes.len() as u64);
-        let check = |crc: u32| match entry.crc32() {
-            Some(stated) if crc == stated => Ok(()),
-            stated => Err(Error::checksum("the file's content", crc, stated.unwrap_or(0))),
-        };
-        let crc = crc::extend(0, bytes);
-        if len == entry.size() {
-            check(crc)?;
+    fn try_deliver(&self, file: usize, parts: &[Placed], crcs: &[u32], sink: &mut impl Sink) -> Result<()> {
+        let (entry, ticket) = (&self.files[file], file as u64);
+        if let (&[(_, bytes)], &[crc]) = (parts, crcs)
+            && bytes.len() as u64 == entry.size()
+        {
+            check_crc(entry, crc)?;
             sink.whole(entry, ticket, bytes)?;
-            return Ok(true);
+            self.succeed(file);
+            return Ok(());
         }
         let mut progress = lock(&self.progress[file]);
         match progress.stage {
             Stage::Waiting => sink.begin(entry, ticket).map(|()| progress.stage = Stage::Begun)?,
             Stage::Begun => {}
-            Stage::Done | Stage::Failed => return Ok(false),
+            Stage::Done | Stage::Failed => return Ok(()),
         }
         drop(progress);
-        sink.part(entry, ticket, offset, bytes)?;
-        let share = crc::share(crc, entry.size() - offset - len);
-        let mut progress = lock(&self.progress[file]);
-        progress.crc ^= share;
-        progress.bytes_left -= len;
-        if progress.bytes_left > 0 {
-            return Ok(false);
+        sink.parts(entry, ticket, parts)?;
+        let (mut len, mut share) = (0, 0);
+        for (&(offset, bytes), &crc) in parts.iter().zip(crcs) {
+            share ^= crc::share(crc, entry.size() - offset - bytes.len() as u64);
+            len += bytes.len() as u64;
         }
-        check(progress.crc)?;
-        sink.finish(entry, ticket)?;
-        Ok(true)
+        self.account(file, len, share, sink)
+    }
+
+    /// Notes that `len` more bytes have come or are lost, and finishes the file if they were the last.
+    fn account(&self, file: usize, len: u64, crc_share: u32, sink: &mut impl Sink) -> Result<()> {
+        let (entry, ticket, mut progress) = (&self.files[file], file as u64, lock(&self.progress[file]));
+        progress.crc ^= crc_share;
+        progress.bytes_left -= len;
+        if progress.bytes_left > 0 || progress.stage == Stage::Failed {
+            return Ok(());
+        }
+        let Some(loss) = progress.loss.take() else {
+            check_crc(entry, progress.crc)?;
+            drop(progress);
+            sink.finish(entry, ticket)?;
+            self.succeed(file);
+            return Ok(());
+        };
+        let mut message = loss.cause.clone();
+        if std::mem::replace(&mut progress.stage, Stage::Failed) == Stage::Begun {
+            let name = partial_name(self.reader, entry.name());
+            let lost = loss.describe(entry.content().is_some_and(|content| content.layout != Layout::Bytes));
+            message += &match sink.finish_partial(entry, ticket, &name) {
+                Ok(()) => {
+                    format!("; the rest is restored as '{}', with zeros for the lost {lost}", escape(&name))
+                }
+                Err(error) => {
+                    sink.abandon(entry, ticket);
+                    format!("; the rest was not restored as '{}': {error}", escape(&name))
+                }
+            };
+        }
+        self.report.notice(loss.severity, entry.name(), message);
+        Ok(())
+    }
+
+    /// Gives up some runs, which lie where these of their segment's rows start.
+    fn lose(&self, runs: &[FileRun], rows: &Range<usize>, error: &Error, sink: &mut impl Sink) {
+        let keeps_rest = sink.keeps_partial_files() && !matches!(error, Error::Unsupported { .. });
+        for run in runs {
+            if !keeps_rest {
+                self.fail(run.file, error, sink);
+                continue;
+            }
+            lock(&self.progress[run.file])
+                .loss
+                .get_or_insert_with(|| Box::new(Loss::new(error)))
+                .add(run, rows);
+            if let Err(error) = self.account(run.file, run.bytes.len() as u64, 0, sink) {
+                self.fail(run.file, &error, sink);
+            }
+        }
+    }
+
+    fn succeed(&self, file: usize) {
+        lock(&self.progress[file]).stage = Stage::Done;
+        self.report.count_entry(self.files[file].size());
     }
 
     fn fail(&self, file: usize, error: &Error, sink: &mut impl Sink) {
@@ -292,5 +267,41 @@ impl Extraction<'_> {
         if before != Stage::Failed {
             self.report.error(self.files[file].name(), error);
         }
+    }
+}
+
+fn check_crc(file: &Entry, crc: u32) -> Result<()> {
+    match file.crc32() {
+        Some(stated) if crc == stated => Ok(()),
+        stated => Err(Error::checksum("the file's content", crc, stated.unwrap_or(0))),
+    }
+}
+
+/// The CRC of each range, in time that does not grow with how often the ranges cover the bytes.
+fn crcs(bytes: &[u8], ranges: &[Range<usize>]) -> Vec<u32> {
+    if ranges.iter().map(|range| range.len() as u64).sum::<u64>() <= (MAX_CRC_PASSES * bytes.len()) as u64 {
+        return ranges.iter().map(|range| crc::extend(0, &bytes[range.clone()])).collect();
+    }
+    let mut places: Vec<_> = ranges.iter().flat_map(|range| [range.start, range.end]).chain([0]).collect();
+    places.sort_unstable();
+    places.dedup();
+    let mut up_to = vec![0];
+    for (number, pair) in places.windows(2).enumerate() {
+        up_to.push(crc::extend(up_to[number], &bytes[pair[0]..pair[1]]));
+    }
+    let up_to = |place: usize| up_to[places.partition_point(|&other| other < place)];
+    ranges.iter().map(|range| up_to(range.end) ^ crc::share(up_to(range.start), range.len() as u64)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn derived_crcs_equal_computed_ones() {
+        let bytes: Vec<u8> = (0..=255).collect();
+        let ranges: Vec<_> = (0..100).map(|start| start..256 - start % 7).collect();
+        let computed: Vec<_> = ranges.iter().map(|range| crc::extend(0, &bytes[range.clone()])).collect();
+        assert_eq!(crcs(&bytes, &ranges), computed);
     }
 }

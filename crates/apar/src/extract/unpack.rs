@@ -7,14 +7,21 @@ use std::sync::Arc;
 
 use apar_format::container::entry::{Attributes, Body, Entry};
 use apar_format::error::{Error, Result};
+use apar_format::name;
 use apar_format::notice::{Severity, Summary};
 
 use super::files::{FileBatch, extract};
+use super::selection::{LinkKey, Selection, link_key};
 use crate::fs::patterns::Pattern;
 use crate::fs::restore::{Destination, Restorer};
 use crate::options::{UnpackOptions, thread_count};
 use crate::reader::Reader;
 use crate::report::Report;
+
+/// What remembering a name takes beyond its bytes.
+const NAME_WEIGHT: usize = 96;
+/// Once the folders that wait for their mode and time weigh this much, those that are complete get them.
+const FOLDERS_WEIGHT: usize = 16 << 20;
 
 impl Reader {
     /// Restores entries below `destination`, which is created if need be.
@@ -22,15 +29,19 @@ impl Reader {
     /// Nothing outside it is touched, and no file takes its name before it has passed its check. An entry that
     /// cannot be restored is reported and passed over, and the result is then [`Error::Incomplete`].
     pub fn unpack(&self, destination: impl AsRef<Path>, options: &UnpackOptions) -> Result<Summary> {
-        let (path, patterns) = (destination.as_ref(), Pattern::all(&options.patterns));
-        let report = Report::new(options.observer.clone());
-        report.expect(if patterns.is_empty() {
-            self.archive.root().content_len
-        } else {
-            self.survey(&patterns)?
-        });
-        self.archive.damage().iter().for_each(|damage| report.notice(Severity::Damage, &[], damage));
-        let destination = Destination::open(path, options.overwrite).map_err(Error::at(path))?;
+        let path =
+            Some(destination.as_ref()).filter(|path| !path.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let (patterns, report) =
+            (Pattern::selecting(&options.patterns)?, Report::new(options.observer.clone()));
+        let selection = Selection { reader: self, patterns: &patterns, report: &report };
+        let totals = selection.measure(options.max_size)?;
+        if options.max_size.is_none() {
+            selection.check_space(&totals, path, options.overwrite)?;
+        }
+        report.expect(totals.size);
+        report.relay(self.archive.salvage_notices().unwrap_or_default());
+        let mut destination = Destination::open(path, options.overwrite, &report).map_err(Error::at(path))?;
+        destination.keeps_partial_files = self.archive.salvage_notices().is_some();
         let mut unpacking = Unpacking {
             reader: self,
             report: &report,
@@ -39,69 +50,47 @@ impl Reader {
             restorer: destination.restorer(),
             batch: FileBatch::default(),
             folders: Vec::new(),
+            folders_weight: 0,
+            last_parent: Vec::new(),
             originals: HashMap::new(),
+            originals_weight: 0,
         };
-        let restored = unpacking.restore(self.selected(&patterns));
-        unpacking.close_folders();
+        let restored = unpacking.restore(&selection);
+        unpacking.close_folders(|_| true);
         restored.and_then(|()| report.conclude(self.archive_size()))
     }
-
-    /// The size of what the patterns select. Each must select something.
-    fn survey(&self, patterns: &[Pattern]) -> Result<u64> {
-        for pattern in patterns {
-            // An unreadable part of the index may hold a match, and is reported later.
-            if self.selected(std::slice::from_ref(pattern)).next().is_none() {
-                return Err(self.archive.not_found(&pattern.text));
-            }
-        }
-        Ok(self.selected(patterns).flatten().map(|entry| entry.size()).fold(0, u64::saturating_add))
-    }
-
-    /// The entries that any pattern selects, in order, from only the pages that can hold them.
-    fn selected(&self, patterns: &[Pattern]) -> impl Iterator<Item = Result<Entry>> {
-        let mut prefixes: Vec<&[u8]> = patterns.iter().map(Pattern::prefix).collect();
-        prefixes.extend(patterns.is_empty().then_some(&[][..]));
-        prefixes.sort_unstable();
-        prefixes.dedup_by(|longer, kept| longer.starts_with(kept));
-        let is_selected = move |entry: &Entry| {
-            patterns.is_empty() || patterns.iter().any(|pattern| pattern.selects(entry.name()))
-        };
-        let entries = prefixes.into_iter().flat_map(|prefix| self.entries_with_prefix(prefix));
-        entries.filter(move |entry| entry.as_ref().map_or(true, is_selected))
-    }
-}
-
-/// Files are made links of each other only if their content agrees too, whatever the archive says.
-type LinkKey = (u64, u64, Option<u32>);
-
-fn link_key(file: &Entry) -> Option<LinkKey> {
-    Some((file.link_group()?, file.size(), file.crc32()))
 }
 
 struct Unpacking<'a> {
     reader: &'a Reader,
     report: &'a Report,
     threads: usize,
-    destination: &'a Destination,
+    destination: &'a Destination<'a>,
     restorer: Restorer<'a>,
     batch: FileBatch,
     /// Those whose mode and time are still to be set, parents first.
     folders: Vec<(Arc<[u8]>, Attributes)>,
+    folders_weight: usize,
+    /// The folder of the entry before.
+    last_parent: Vec<u8>,
     /// For each group of hard links, a file that has been restored.
     originals: HashMap<LinkKey, Arc<[u8]>>,
+    originals_weight: u64,
 }
 
 impl Unpacking<'_> {
     /// Links are made in order of name too, so one is in place before any entry that would lead through it.
-    fn restore(&mut self, entries: impl Iterator<Item = Result<Entry>>) -> Result<()> {
-        for entry in entries {
-            self.report.check_cancelled()?;
+    fn restore(&mut self, selection: &Selection) -> Result<()> {
+        for entry in selection.entries() {
             let Ok(entry) = entry.inspect_err(|error| self.report.error(&[], error)) else { continue };
+            if !selection.patterns.is_empty() {
+                self.open_parents(entry.name());
+            }
             match &entry.body {
                 Body::Directory => {
                     let opened = self.restorer.open_folder(entry.name());
                     if matches!(opened, Ok(true)) {
-                        self.folders.push((entry.name.clone(), entry.attributes));
+                        self.remember_folder(&entry);
                     }
                     self.account(&entry, opened.map(drop));
                 }
@@ -109,13 +98,42 @@ impl Unpacking<'_> {
                     let made = self.restorer.symlink(&entry, target);
                     self.account(&entry, made);
                 }
-                Body::File(_) | Body::Begun => self.batch.push(entry),
+                Body::File(_) | Body::Begun => self.batch.push(entry.clone()),
+            }
+            if self.folders_weight > FOLDERS_WEIGHT {
+                self.restore_files()?;
+                // Names rise, so nothing more can come below a folder once a name has passed all that could.
+                self.close_folders(|folder| entry.name() >= [folder, &[b'/' + 1]].concat().as_slice());
             }
             if self.batch.is_full() {
                 self.restore_files()?;
             }
         }
+        self.report.check_cancelled()?;
         self.restore_files()
+    }
+
+    /// Makes the folders above a selected entry, so that they get their own modes and times too.
+    fn open_parents(&mut self, name: &[u8]) {
+        let parent = name::split_last(name).0;
+        if parent.is_empty() || parent == self.last_parent {
+            return;
+        }
+        for above in name::lineage(parent) {
+            if !name::lineage(&self.last_parent).any(|seen| seen == above)
+                && let Ok(Some(folder)) = self.reader.find(above)
+                && folder.body == Body::Directory
+                && self.restorer.open_parent(above)
+            {
+                self.remember_folder(&folder);
+            }
+        }
+        self.last_parent = parent.to_vec();
+    }
+
+    fn remember_folder(&mut self, folder: &Entry) {
+        self.folders_weight += folder.name.len() + NAME_WEIGHT;
+        self.folders.push((folder.name.clone(), folder.attributes));
     }
 
     fn account(&self, entry: &Entry, outcome: io::Result<()>) {
@@ -154,20 +172,22 @@ impl Unpacking<'_> {
         }
         let destination = self.destination;
         let written = extract(self.reader, files, self.threads, self.report, || destination.restorer())?;
-        let written = files.iter().zip(written).filter(|&(_, is_written)| is_written);
-        self.originals.extend(written.filter_map(|(file, _)| Some((link_key(file)?, file.name.clone()))));
+        let limit = self.reader.archive.sections().entry_memory_limit();
+        for (file, _) in files.iter().zip(written).filter(|&(_, is_written)| is_written) {
+            let Some(key) = link_key(file).filter(|_| self.originals_weight <= limit) else { continue };
+            self.originals.insert(key, file.name.clone());
+            self.originals_weight += (file.name.len() + NAME_WEIGHT) as u64;
+            if self.originals_weight > limit {
+                self.report.notice(Severity::Warning, &[], "too many hard links: further ones become copies");
+            }
+        }
         Ok(())
     }
 
-    fn close_folders(&mut self) {
-        for (name, attributes) in self.folders.drain(..).rev() {
-            if let Err(error) = self.restorer.close_folder(&name, attributes) {
-                self.report.notice(
-                    Severity::Failure,
-                    &name,
-                    format!("its mode and time were not set: {error}"),
-                );
-            }
-        }
+    /// Gives the folders that are complete their modes and times, children first.
+    fn close_folders(&mut self, is_complete: impl Fn(&[u8]) -> bool) {
+        let complete: Vec<_> = self.folders.extract_if(.., |(name, _)| is_complete(name)).collect();
+        complete.iter().rev().for_each(|(name, attributes)| self.restorer.close_folder(name, *attributes));
+        self.folders_weight = 0;
     }
 }

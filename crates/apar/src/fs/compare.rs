@@ -1,33 +1,43 @@
 //! Comparing entries with what is on disk.
 
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, ErrorKind};
-use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use apar_format::container::entry::{Entry, EntryKind};
+use apar_format::lock::lock;
 use apar_format::name;
 use apar_format::source::ReadAt;
 
-use super::Sink;
 use super::sys::{self, Cursor, Folder, RESTORED_MODE_BITS, Status};
+use super::{Placed, Sink, holes};
+use crate::report::Report;
 
 /// The folder that an archive is compared with.
 pub(crate) struct Originals {
     path: PathBuf,
     root: Folder,
+    /// What each file was like when its comparison began, by its ticket.
+    begun: Mutex<HashMap<u64, Status>>,
     /// The files with the same content, but another mode or time.
     pub(crate) touched: AtomicU64,
 }
 
 impl Originals {
     pub(crate) fn open(path: &Path) -> io::Result<Self> {
-        Ok(Self { path: path.to_owned(), root: Folder::open(path)?, touched: AtomicU64::new(0) })
+        Ok(Self {
+            path: path.to_owned(),
+            root: Folder::open(path)?,
+            begun: Mutex::default(),
+            touched: AtomicU64::new(0),
+        })
     }
 
-    pub(crate) fn comparer(&self) -> Comparer<'_> {
-        Comparer { originals: self, cursor: Cursor::new(&self.root, false), buffer: Vec::new() }
+    pub(crate) fn comparer<'a>(&'a self, report: &'a Report) -> Comparer<'a> {
+        Comparer { originals: self, report, cursor: Cursor::new(&self.root, false), buffer: Vec::new() }
     }
 
     /// The names in a folder, in order.
@@ -44,9 +54,10 @@ impl Originals {
     }
 }
 
-/// One thread's hand on the [`Originals`]. A difference is an error that says what differs.
+/// Compares entries with the [`Originals`] on one thread. A difference is an error that says what differs.
 pub(crate) struct Comparer<'a> {
     originals: &'a Originals,
+    report: &'a Report,
     cursor: Cursor<'a>,
     buffer: Vec<u8>,
 }
@@ -77,51 +88,77 @@ impl Comparer<'_> {
         folder.read(part)
     }
 
-    fn check_zeros(&mut self, handle: &File, mut hole: Range<u64>) -> io::Result<()> {
-        loop {
-            let data = sys::next_data(handle, hole.start, hole.end);
-            if data.is_empty() {
-                return Ok(());
-            }
-            self.buffer.resize((data.end - data.start).min(1 << 20) as usize, 0);
-            handle.read_exact_at(&mut self.buffer, data.start)?;
-            if self.buffer.iter().fold(0, |any, byte| any | byte) != 0 {
+    fn compare(&mut self, handle: &File, &(offset, bytes): &Placed) -> io::Result<()> {
+        self.buffer.resize(bytes.len(), 0);
+        match handle.read_exact_at(&mut self.buffer, offset) {
+            Err(error) if error.kind() == ErrorKind::UnexpectedEof => Err(changed()),
+            Ok(()) if self.buffer != bytes => Err(differs("its content")),
+            read => read,
+        }
+    }
+
+    /// Compares all that can be known without reading, and gives the open file with its status.
+    fn start(&mut self, file: &Entry) -> io::Result<(File, Status)> {
+        self.kind_and_target(file)?;
+        let handle = self.open(file)?;
+        let status = Status::of(&handle.metadata()?);
+        if status.size == file.size() { Ok((handle, status)) } else { Err(differs("its size")) }
+    }
+
+    /// Compares the holes, and makes sure that the file has been the same all along.
+    fn conclude(&mut self, file: &Entry, handle: &File, before: &Status) -> io::Result<()> {
+        // Holes are read like data: if the file system misreported one to the packer, it would do so again.
+        for (offset, extent) in file.content().iter().flat_map(|content| content.placed_extents()) {
+            if extent.segment.is_none()
+                && holes::find_data(handle, offset..offset + extent.len, self.report)?.is_some()
+            {
                 return Err(differs("its content"));
             }
-            hole.start = data.start + self.buffer.len() as u64;
         }
-    }
-}
-
-impl Sink for Comparer<'_> {
-    fn whole(&mut self, file: &Entry, ticket: u64, bytes: &[u8]) -> io::Result<()> {
-        self.begin(file, ticket)?;
-        self.part(file, ticket, 0, bytes)?;
-        self.finish(file, ticket)
-    }
-
-    fn begin(&mut self, file: &Entry, _: u64) -> io::Result<()> {
-        self.kind_and_target(file)?;
-        if self.open(file)?.metadata()?.len() == file.size() { Ok(()) } else { Err(differs("its size")) }
-    }
-
-    fn part(&mut self, file: &Entry, _: u64, offset: u64, bytes: &[u8]) -> io::Result<()> {
-        self.buffer.resize(bytes.len(), 0);
-        self.open(file)?.read_exact_at(&mut self.buffer, offset)?;
-        if self.buffer == bytes { Ok(()) } else { Err(differs("its content")) }
-    }
-
-    fn finish(&mut self, file: &Entry, _: u64) -> io::Result<()> {
-        let handle = self.open(file)?;
-        for (offset, extent) in file.content().iter().flat_map(|content| content.placed_extents()) {
-            if extent.segment.is_none() {
-                self.check_zeros(&handle, offset..offset + extent.len)?;
-            }
+        let has_more = sys::has_byte_at(handle, file.size())?;
+        // By its name, as another file may have taken that.
+        if !Status::of(&self.open(file)?.metadata()?).is_same_as(before) {
+            return Err(changed());
         }
-        let on_disk = Status::of(&handle.metadata()?).attributes;
+        if has_more {
+            return Err(differs("its size"));
+        }
+        let on_disk = before.attributes;
         if on_disk.modified != file.modified() || (on_disk.mode ^ file.mode()) & RESTORED_MODE_BITS != 0 {
             self.originals.touched.fetch_add(1, Ordering::Relaxed);
         }
         Ok(())
+    }
+}
+
+fn changed() -> io::Error {
+    io::Error::other("changed on the disk while it was being compared")
+}
+
+impl Sink for Comparer<'_> {
+    fn whole(&mut self, file: &Entry, _: u64, bytes: &[u8]) -> io::Result<()> {
+        let (handle, status) = self.start(file)?;
+        self.compare(&handle, &(0, bytes))?;
+        self.conclude(file, &handle, &status)
+    }
+
+    fn begin(&mut self, file: &Entry, ticket: u64) -> io::Result<()> {
+        let (_, status) = self.start(file)?;
+        lock(&self.originals.begun).insert(ticket, status);
+        Ok(())
+    }
+
+    fn parts(&mut self, file: &Entry, _: u64, parts: &[Placed]) -> io::Result<()> {
+        let handle = self.open(file)?;
+        parts.iter().try_for_each(|part| {
+            self.report.check_cancelled()?;
+            self.compare(&handle, part)
+        })
+    }
+
+    fn finish(&mut self, file: &Entry, ticket: u64) -> io::Result<()> {
+        let before = lock(&self.originals.begun).remove(&ticket).ok_or_else(changed)?;
+        let handle = self.open(file)?;
+        self.conclude(file, &handle, &before)
     }
 }

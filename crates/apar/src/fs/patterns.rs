@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use apar_format::name;
+use apar_format::{Error, Result, name};
 use globset::{GlobBuilder, GlobMatcher};
 
 use super::sys::path_of;
@@ -14,15 +14,31 @@ pub(crate) struct Pattern {
 }
 
 impl Pattern {
-    pub(crate) fn all(patterns: &[OsString]) -> Vec<Self> {
-        patterns.iter().map(|pattern| Self::new(pattern.as_encoded_bytes())).collect()
+    /// Patterns that pick entries to restore. `.` picks all.
+    pub(crate) fn selecting(patterns: &[OsString]) -> Result<Vec<Self>> {
+        let pattern = |pattern: &OsString| match plain(pattern.as_encoded_bytes()) {
+            _ if pattern.is_empty() => Err(Error::invalid_input("a pattern is empty")),
+            b"" | b"." => Ok(Self::new(b"*")),
+            text => Ok(Self::new(text)),
+        };
+        patterns.iter().map(pattern).collect()
     }
 
-    fn new(mut text: &[u8]) -> Self {
-        while let Some(plainer) = text.strip_prefix(b"./").or(text.strip_suffix(b"/")) {
-            text = plainer;
-        }
-        let text = if matches!(text, b"" | b".") { b"*" } else { text };
+    /// Patterns that leave files out. One without a name in it is most likely an unset shell variable.
+    pub(crate) fn excluding(patterns: &[OsString]) -> Result<Vec<Self>> {
+        let pattern = |pattern: &OsString| match plain(pattern.as_encoded_bytes()) {
+            b"" | b"." => {
+                let pattern = name::escape(pattern.as_encoded_bytes());
+                Err(Error::invalid_input(format!(
+                    "a pattern to exclude is empty, or names no file: '{pattern}'"
+                )))
+            }
+            text => Ok(Self::new(text)),
+        };
+        patterns.iter().map(pattern).collect()
+    }
+
+    fn new(text: &[u8]) -> Self {
         let glob = str::from_utf8(text).ok().filter(|_| text.iter().any(is_special));
         let glob = glob.and_then(|glob| GlobBuilder::new(glob).build().ok());
         Self { text: text.to_vec(), glob: glob.map(|glob| glob.compile_matcher()) }
@@ -48,6 +64,14 @@ impl Pattern {
     }
 }
 
+/// Without any `./` before it and `/` after it.
+fn plain(mut text: &[u8]) -> &[u8] {
+    while let Some(plainer) = text.strip_prefix(b"./").or(text.strip_suffix(b"/")) {
+        text = plainer;
+    }
+    text
+}
+
 fn is_special(byte: &u8) -> bool {
     b"*?[{\\".contains(byte)
 }
@@ -59,7 +83,8 @@ mod tests {
     #[test]
     fn selecting_is_anchored_and_takes_a_folder_whole() {
         let selects = |pattern: &str, name: &str| Pattern::new(pattern.as_bytes()).selects(name.as_bytes());
-        assert!(selects("./data/", "data/a/b.csv") && selects("*.csv", "data/a/b.csv"));
+        assert!(selects("data", "data/a/b.csv") && selects("*.csv", "data/a/b.csv"));
+        assert_eq!(plain(b"././data//"), b"data");
         assert!(selects("a[1].txt", "a[1].txt") && selects("a[", "a["));
         assert!(!selects("data", "database") && !selects("a", "data/a"));
     }

@@ -10,7 +10,7 @@ use std::ops::Range;
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt, PermissionsExt};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use apar_format::container::entry::{Attributes, EntryKind, Timestamp};
 use apar_format::name::{self, escape};
@@ -48,6 +48,46 @@ pub(crate) fn holds_data(path: &Path) -> bool {
     path.metadata().is_ok_and(|metadata| metadata.file_type().is_block_device())
 }
 
+/// A path, and each that its symbolic links lead on to, whether or not anything is at the end.
+pub(crate) fn link_chain(path: &Path) -> impl Iterator<Item = PathBuf> {
+    /// As many as Linux follows.
+    const MAX_LINKS: usize = 40;
+    let next = |path: &PathBuf| Some(path.parent()?.join(path.read_link().ok()?));
+    std::iter::successors(Some(path.to_owned()), next).take(MAX_LINKS)
+}
+
+/// Whether a path such as `/dev/fd/3` stands for a file that some process has open.
+pub(crate) fn names_descriptor(path: &Path) -> bool {
+    let folder = path.parent().and_then(|folder| folder.canonicalize().ok());
+    folder.is_some_and(|folder| {
+        folder.ends_with("fd") && (folder.starts_with("/proc") || folder.starts_with("/dev"))
+    })
+}
+
+/// The free bytes of the file system on which `path` lies or would be made, if that tells.
+pub(crate) fn free_space(path: &Path) -> Option<u64> {
+    let space = std::path::absolute(path).ok()?.ancestors().find_map(|folder| fs::statvfs(folder).ok())?;
+    (space.f_blocks > 0).then(|| space.f_bfree.saturating_mul(space.f_frsize))
+}
+
+/// Makes the name of a `file` in a folder reach the disk.
+pub(crate) fn sync_name(folder: &Path, file: &File) -> io::Result<()> {
+    match File::open(folder) {
+        Ok(folder) => match fs::fsync(folder) {
+            // Some file systems have no way to sync a folder, and no need to.
+            Err(Errno::INVAL | Errno::NOSYS | Errno::NOTSUP) => Ok(()),
+            synced => Ok(synced?),
+        },
+        // A folder that may be written but not read, such as a drop box, cannot be opened.
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
+            #[cfg(target_os = "linux")]
+            fs::syncfs(file)?;
+            file.sync_all()
+        }
+        Err(error) => Err(error),
+    }
+}
+
 /// Equal for the hard links of one file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct FileId(u64, u64);
@@ -62,7 +102,8 @@ pub(crate) struct Status {
     pub(crate) size: u64,
     pub(crate) attributes: Attributes,
     pub(crate) has_other_links: bool,
-    pub(crate) may_have_holes: bool,
+    /// The bytes that it takes on the disk.
+    pub(crate) allocated: u64,
     changed: (i64, i64),
 }
 
@@ -75,14 +116,14 @@ impl Status {
             size: if metadata.is_file() { metadata.len() } else { 0 },
             attributes: Attributes::new(metadata.mode(), modified),
             has_other_links: metadata.nlink() > 1,
-            may_have_holes: metadata.blocks().saturating_mul(512) < metadata.len(),
+            allocated: metadata.blocks().saturating_mul(512),
             changed: (metadata.ctime(), metadata.ctime_nsec()),
         }
     }
 
     /// Whether nothing has happened to the file in between. Its blocks may move without that.
     pub(crate) fn is_same_as(&self, earlier: &Self) -> bool {
-        Self { may_have_holes: earlier.may_have_holes, ..*self } == *earlier
+        Self { allocated: earlier.allocated, ..*self } == *earlier
     }
 }
 
@@ -99,9 +140,12 @@ pub(crate) fn open_input(path: &Path) -> io::Result<File> {
     Ok(fs::open(path, OFlags::RDONLY | CAUTIOUS, Mode::empty())?.into())
 }
 
-/// Whether a file has a hole. This moves its cursor.
-pub(crate) fn has_hole(file: &File, size: u64) -> bool {
-    fs::seek(file, SeekFrom::Hole(0)).is_ok_and(|hole| hole < size)
+/// Whether a file reaches past `offset`. Those of `/proc` do, beyond the size that they state.
+pub(crate) fn has_byte_at(file: &File, offset: u64) -> io::Result<bool> {
+    match file.read_exact_at(&mut [0], offset) {
+        Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => Ok(false),
+        read => read.map(|()| true),
+    }
 }
 
 /// The first run of data at or after `offset`, empty at the file's end. This moves the file's cursor.
@@ -121,12 +165,10 @@ fn times(attributes: Attributes) -> Timestamps {
     }
 }
 
+/// Sets the time even if the mode cannot be set.
 pub(crate) fn set_attributes(file: impl AsFd, attributes: Attributes) -> io::Result<()> {
-    match fs::fchmod(&file, Mode::from_raw_mode((attributes.mode & RESTORED_MODE_BITS) as _)) {
-        // File systems such as FAT have no modes to set, which is no reason to withhold the content.
-        Ok(()) | Err(Errno::PERM | Errno::NOTSUP) => Ok(fs::futimens(&file, &times(attributes))?),
-        Err(error) => Err(error.into()),
-    }
+    let mode = fs::fchmod(&file, Mode::from_raw_mode((attributes.mode & RESTORED_MODE_BITS) as _));
+    Ok(fs::futimens(&file, &times(attributes)).and(mode)?)
 }
 
 /// An open folder. Its methods take one part of a name, and none of them follows a link.
@@ -175,8 +217,11 @@ impl Folder {
         Ok(fs::readlinkat(&self.0, part, Vec::new())?.into_bytes())
     }
 
-    pub(crate) fn symlink(&self, part: &[u8], target: &[u8], attributes: Attributes) -> io::Result<()> {
-        fs::symlinkat(target, &self.0, part)?;
+    pub(crate) fn symlink(&self, part: &[u8], target: &[u8]) -> io::Result<()> {
+        Ok(fs::symlinkat(target, &self.0, part)?)
+    }
+
+    pub(crate) fn set_link_time(&self, part: &[u8], attributes: Attributes) -> io::Result<()> {
         Ok(fs::utimensat(&self.0, part, &times(attributes), AtFlags::SYMLINK_NOFOLLOW)?)
     }
 
@@ -193,11 +238,14 @@ impl Folder {
         if !overwrite {
             #[cfg(any(target_os = "linux", target_vendor = "apple"))]
             match fs::renameat_with(&self.0, from, &self.0, to, fs::RenameFlags::NOREPLACE) {
-                Err(Errno::INVAL | Errno::NOSYS | Errno::NOTSUP) => {}
+                // The file system lacks the flag, or a sandbox forbids the call.
+                Err(Errno::INVAL | Errno::NOSYS | Errno::NOTSUP | Errno::PERM) => {}
                 result => return Ok(result?),
             }
-            if self.kind(to).is_ok() {
-                return Err(Errno::EXIST.into());
+            match self.kind(to) {
+                Ok(_) => return Err(Errno::EXIST.into()),
+                Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
+                Err(_) => {}
             }
         }
         Ok(fs::renameat(&self.0, from, &self.0, to)?)

@@ -5,15 +5,16 @@ use std::io::Write;
 use std::sync::Arc;
 
 use apar_format::container::entry::{Attributes, Body, Content, Entry, Extent};
-use apar_format::container::list::{self};
+use apar_format::container::list;
 use apar_format::container::root::{IndexPage, Root};
 use apar_format::container::section::{self, Place, SectionWriter};
 use apar_format::error::Result;
 use apar_format::limits::MAX_ENTRIES;
 use apar_format::name;
 
-use super::refused;
+use super::{check, refused};
 use crate::plan::zstd::compress_index;
+use crate::report::Report;
 
 /// A page of the index is short, as a look-up decodes all of it.
 const INDEX_PAGE_ENTRIES: usize = 1024;
@@ -166,18 +167,20 @@ impl Catalog {
     }
 
     /// Writes a list of the newest unlisted records, if there is anything to say.
-    fn write_list(&self, news: &mut Announcement, out: &mut SectionWriter<impl Write>) -> Result<()> {
-        let begun = news.begun.take();
-        let newest = news.records.iter().rev().map(|&record| &self.records[record]);
+    fn write_list(&self, announcement: &mut Announcement, out: &mut SectionWriter<impl Write>) -> Result<()> {
+        let begun = announcement.begun.take();
+        let newest = announcement.records.iter().rev().map(|&record| &self.records[record]);
         let mut entries = self.list_of(newest, MAX_ENTRIES - usize::from(begun.is_some()));
-        news.records.truncate(news.records.len() - entries.len());
+        announcement.records.truncate(announcement.records.len() - entries.len());
         // A file that failed halfway gives up its name, which may then have gone to another.
         if let Some(name) = begun.filter(|name| entries.iter().all(|entry| entry.name != *name)) {
             entries.push(Entry::new(name, Attributes::default(), 0, Body::Begun));
         }
         entries.sort_unstable_by(|a, b| a.name.cmp(&b.name));
         if !entries.is_empty() {
-            out.write(section::LIST, &list::write(&entries, compress_index)?)?;
+            let payload = list::write(&entries, compress_index)?;
+            check::list(&payload, Some(out.offset + (section::OVERHEAD + payload.len()) as u64), &entries)?;
+            out.write(section::LIST, &payload)?;
         }
         Ok(())
     }
@@ -193,7 +196,7 @@ impl Catalog {
     /// an archive that is cut off inside the segment still has them.
     pub(super) fn announce_segment(
         &mut self,
-        news: &mut Announcement,
+        announcement: &mut Announcement,
         head_len: usize,
         extents: &[(ContentId, usize, Extent)],
         out: &mut SectionWriter<impl Write>,
@@ -205,7 +208,7 @@ impl Catalog {
             }
         };
         set_extents(&mut self.contents, place);
-        self.write_list(news, out)?;
+        self.write_list(announcement, out)?;
         place.offset = out.offset;
         set_extents(&mut self.contents, place);
         Ok(())
@@ -214,17 +217,17 @@ impl Catalog {
     /// Lists whatever did not fit before its segment.
     pub(super) fn write_rest(
         &self,
-        mut news: Announcement,
+        mut announcement: Announcement,
         out: &mut SectionWriter<impl Write>,
     ) -> Result<()> {
-        while !news.records.is_empty() {
-            self.write_list(&mut news, out)?;
+        while !announcement.records.is_empty() {
+            self.write_list(&mut announcement, out)?;
         }
         Ok(())
     }
 
     /// Ends the archive. Every content must be written by now.
-    pub(super) fn write_index(&mut self, out: &mut SectionWriter<impl Write>) -> Result<()> {
+    pub(super) fn write_index(&mut self, out: &mut SectionWriter<impl Write>, report: &Report) -> Result<()> {
         let records = std::mem::take(&mut self.unlisted);
         self.write_rest(Announcement { records, begun: None }, out)?;
         self.records.sort_by(|a, b| a.name.cmp(&b.name));
@@ -232,13 +235,18 @@ impl Catalog {
         let mut rest = self.records.as_slice();
         while let Some(first) = rest.first() {
             let entries = self.list_of(rest.iter(), INDEX_PAGE_ENTRIES);
-            let place = out.write(section::INDEX, &list::write(&entries, compress_index)?)?;
+            report.check_cancelled()?;
+            let payload = list::write(&entries, compress_index)?;
+            check::list(&payload, None, &entries)?;
+            let place = out.write(section::INDEX, &payload)?;
             root.pages.push(IndexPage { first_name: first.name.to_vec(), place });
             root.content_len = entries.iter().map(Entry::size).fold(root.content_len, u64::saturating_add);
             rest = &rest[entries.len()..];
         }
         self.check_nesting()?;
-        let place = out.write(section::ROOT, &root.write(compress_index)?)?;
+        let payload = root.write(compress_index)?;
+        check::root(&payload, &root)?;
+        let place = out.write(section::ROOT, &payload)?;
         out.write(section::FOOTER, &place.offset.to_le_bytes()).map(drop)
     }
 

@@ -104,7 +104,7 @@ fn choose(
     (best.unwrap_or_else(|| as_stored(stretch)), contest.mismatches)
 }
 
-fn as_stored(stretch: &Stretch) -> Coded {
+pub(super) fn as_stored(stretch: &Stretch) -> Coded {
     let paging = stretch.paginate(STORED_PAGE_LEN);
     Coded::new(Codec::Stored, Vec::new(), vec![Vec::new(); paging.ends.len()], paging)
 }
@@ -135,7 +135,9 @@ fn as_table(stretch: &Stretch, settings: Settings) -> Attempt {
         return Ok(None);
     }
     let part_rows = known_rows.unwrap_or_else(|| count_rows(stretch, &mut encoded.pages));
-    Ok(Some(Coded { codec: Codec::Table, encoded, part_rows }))
+    let coded = Coded { codec: Codec::Table, encoded, part_rows };
+    super::check::table(stretch, &coded)?;
+    Ok(Some(coded))
 }
 
 /// For a table whose records are not its files' rows: sets each page's rows, and gives those of the parts.

@@ -17,6 +17,7 @@ use super::paths::InputFile;
 use super::stretch::{self, Part, Stretch};
 use super::{Writer, guarded, read_more, sniff};
 use crate::fs::walk::Found;
+use crate::report::Report;
 use crate::split::{FileStart, Shape};
 
 /// What [`Shape::cut`] needs to see beyond a cut.
@@ -39,7 +40,7 @@ pub(super) trait Input {
     }
 
     /// Skips to the first run of data at or after `offset`, and says where it lies.
-    fn next_data(&mut self, offset: u64) -> io::Result<Range<u64>> {
+    fn next_data(&mut self, offset: u64, _report: &Report) -> io::Result<Range<u64>> {
         Ok(offset..u64::MAX)
     }
 
@@ -118,7 +119,10 @@ impl<W: Write> Writer<W> {
         };
         let content = self.pipeline.catalog.begin_content(name);
         while cutter.offset < size {
-            let cut = match cutter.next(content, self.pipeline.spare_buffer()) {
+            let cut = cutter.next(content, self.pipeline.spare_buffer(), &self.pipeline.report);
+            self.pipeline.report.check_cancelled()?;
+            cutter.panic.take().iter().for_each(|panic| self.pipeline.report.mismatch(name, panic));
+            let cut = match cut {
                 Ok(cut) => cut,
                 Err(error) => return Ok(Err(error)),
             };
@@ -167,6 +171,8 @@ struct Cutter<'a> {
     size: u64,
     shape: Arc<Shape>,
     layout: Layout,
+    /// What went wrong in sniffing or cutting, until it is reported.
+    panic: Option<String>,
     /// The most bytes in a stretch.
     most: u64,
     values_per_byte: f64,
@@ -187,10 +193,10 @@ impl<'a> Cutter<'a> {
         mut ahead: Vec<u8>,
         revision: Revision,
     ) -> io::Result<Self> {
-        let mut shape = Shape::Binary;
+        let (mut shape, mut panic) = (Shape::Binary, None);
         if !input.is_sparse() {
             read_more(input.reader(), size.min(FileStart::HEAD_LEN as u64) as usize, &mut ahead)?;
-            shape = sniff(FileStart::new(name, &ahead, size, revision));
+            (shape, panic) = sniff(FileStart::new(name, &ahead, size, revision));
         }
         let values_per_byte = stretch::values_per_byte(&shape, &ahead);
         let least = size / (MAX_EXTENTS as u64 / 4);
@@ -203,6 +209,7 @@ impl<'a> Cutter<'a> {
             size,
             shape,
             layout,
+            panic,
             most,
             values_per_byte,
             offset,
@@ -214,7 +221,7 @@ impl<'a> Cutter<'a> {
         })
     }
 
-    fn next(&mut self, content: ContentId, spare: Vec<u8>) -> io::Result<Cut> {
+    fn next(&mut self, content: ContentId, spare: Vec<u8>, report: &Report) -> io::Result<Cut> {
         self.extents += 1;
         if self.extents > MAX_EXTENTS {
             return Err(io::Error::other("it is larger than the format allows"));
@@ -222,7 +229,7 @@ impl<'a> Cutter<'a> {
         let left = self.size - self.offset;
         let mut want = left.div_ceil(left.div_ceil(self.most));
         if self.input.is_sparse() {
-            let data = self.input.next_data(self.offset)?;
+            let data = self.input.next_data(self.offset, report)?;
             if data.start > self.offset {
                 let len = data.start - self.offset;
                 (self.offset, self.crc) = (data.start, crc::join(self.crc, crc::of_zeros(len), len));
@@ -255,7 +262,8 @@ impl<'a> Cutter<'a> {
     }
 
     fn cut(&mut self, bytes: &[u8], want: usize) -> usize {
-        let found = guarded(|| self.shape.cut(bytes, self.offset, want)).ok().flatten();
+        let found = guarded(|| self.shape.cut(bytes, self.offset, want));
+        let found = found.map_err(|panic| self.panic = Some(panic)).ok().flatten();
         let found = found.filter(|end| (1..=bytes.len()).contains(end));
         let end = found.unwrap_or(want);
         self.starts_inside_record = found.is_none();

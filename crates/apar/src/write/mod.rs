@@ -1,6 +1,7 @@
 //! Writing an archive: files become stretches, workers code them, and segments are written in order.
 
 mod catalog;
+mod check;
 mod codec;
 mod estimate;
 mod file;
@@ -67,10 +68,11 @@ impl<W: Write> std::fmt::Debug for Writer<W> {
 impl<W: Write> Writer<W> {
     /// Starts an archive. The sink needs no buffer of its own.
     pub fn new(sink: W, options: &PackOptions) -> Result<Self> {
+        let omitted = Omitted { patterns: Pattern::excluding(&options.exclude)?, ..Omitted::default() };
         Ok(Self {
             pipeline: Pipeline::new(sink, options)?,
             groups: Groups::default(),
-            omitted: Omitted { patterns: Pattern::all(&options.exclude), files: Vec::new() },
+            omitted,
             small_files: HashMap::new(),
             large_files: large::Known::default(),
         })
@@ -78,7 +80,7 @@ impl<W: Write> Writer<W> {
 
     /// Leaves this file out of [`Writer::add_paths`]: for an archive that is written inside its own input.
     pub fn omit(&mut self, file: &File) -> Result<()> {
-        self.omitted.files.push((Status::of(&file.metadata()?).id, None));
+        self.omitted.archives.push(Status::of(&file.metadata()?).id);
         Ok(())
     }
 
@@ -123,7 +125,8 @@ impl<W: Write> Writer<W> {
         self.pipeline.finish()
     }
 
-    fn add_small(&mut self, Loaded { name, bytes, shape, crc, hash }: Loaded) -> Result<ContentId> {
+    fn add_small(&mut self, Loaded { name, bytes, shape, panic, crc, hash }: Loaded) -> Result<ContentId> {
+        panic.iter().for_each(|panic| self.pipeline.report.mismatch(&name, panic));
         let (size, catalog) = (bytes.len() as u64, &mut self.pipeline.catalog);
         if let Some(&same) = self.small_files.get(&hash) {
             self.pipeline.report.advance(size);
@@ -139,7 +142,7 @@ impl<W: Write> Writer<W> {
         Ok(content)
     }
 
-    /// Stretches are submitted only after this, so that the list before a segment has the names in it.
+    /// Stretches are submitted only after this, so that the list before a segment can name the files in it.
     fn add_record(&mut self, record: Record) -> Result<()> {
         self.pipeline.add_record(record);
         self.pipeline.set_memory_aside(self.groups.memory());
@@ -152,13 +155,15 @@ struct Loaded {
     name: Arc<[u8]>,
     bytes: Vec<u8>,
     shape: Shape,
+    /// What went wrong in sniffing.
+    panic: Option<String>,
     crc: u32,
     hash: [u8; 32],
 }
 
 impl Loaded {
     fn new(name: Arc<[u8]>, bytes: Vec<u8>, revision: Revision) -> Self {
-        let shape = sniff(FileStart::new(&name, &bytes, bytes.len() as u64, revision));
+        let (shape, panic) = sniff(FileStart::new(&name, &bytes, bytes.len() as u64, revision));
         // The name is a hint to the layout, so equal bytes can differ in it.
         let layout = postcard::to_allocvec(&shape.layout()).unwrap_or_default();
         let hash = blake3::Hasher::new()
@@ -166,12 +171,18 @@ impl Loaded {
             .update(&layout)
             .update(&bytes.len().to_le_bytes())
             .finalize();
-        Self { name, crc: crc::extend(0, &bytes), hash: hash.into(), bytes, shape }
+        Self { name, crc: crc::extend(0, &bytes), hash: hash.into(), bytes, shape, panic }
     }
 }
 
-fn sniff(file: FileStart) -> Shape {
-    guarded(|| split::sniff(file)).unwrap_or(Shape::Binary)
+/// A file's shape, and the message of a panic that kept it from being found.
+fn sniff(file: FileStart) -> (Shape, Option<String>) {
+    let sniffed = guarded(|| {
+        #[cfg(test)]
+        assert!(file.name != check::PANICKING_NAME, "a bug");
+        split::sniff(file)
+    });
+    sniffed.map_or_else(|panic| (Shape::Binary, Some(panic)), |shape| (shape, None))
 }
 
 /// Turns a panic into its message: a bug in finding structure may cost size, but never the archive.

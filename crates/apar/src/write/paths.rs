@@ -10,15 +10,16 @@ use apar_format::Revision;
 use apar_format::container::entry::EntryKind;
 use apar_format::error::Result;
 use apar_format::notice::Severity;
-use apar_format::source::ReadAt;
 use rayon::prelude::*;
 
 use super::catalog::{ContentId, Item, Record};
 use super::large::Input;
 use super::pipeline::Started;
 use super::{Loaded, SMALL_FILE_LEN, Writer};
+use crate::fs::holes::HoleMap;
 use crate::fs::sys::{self, FileId, Status};
 use crate::fs::walk::{Found, Top, walk};
+use crate::report::Report;
 
 /// Small files are read on all threads, in batches of up to so many bytes and files.
 const BATCH_LEN: u64 = 16 << 20;
@@ -40,8 +41,9 @@ impl<W: Write> Writer<W> {
     /// Adds files, links and whole folders, each named as from the folder above it: `some/where/data` gives
     /// `data/...`. The entries of `.` are named from there down. Symbolic links are never followed.
     ///
-    /// Two inputs of one name are refused before any is read. A file that cannot be read, or changes meanwhile,
-    /// is reported and left out.
+    /// Before anything is read, these are refused: two inputs of one name, and an input that is excluded, is the
+    /// archive itself, or is a pipe or a device. A file that cannot be read, or changes meanwhile, is reported and
+    /// left out.
     pub fn add_paths(&mut self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<()> {
         let mut found = Vec::new();
         for path in paths {
@@ -139,7 +141,7 @@ fn fetch(found: &Found, revision: Revision) -> io::Result<Fetched> {
         _ => {}
     }
     let mut input = InputFile::open(found)?;
-    if input.is_sparse {
+    if input.is_sparse() {
         return Ok(Fetched::Large);
     }
     let mut bytes = vec![0; found.status.size as usize];
@@ -152,18 +154,18 @@ fn fetch(found: &Found, revision: Revision) -> io::Result<Fetched> {
 pub(super) struct InputFile {
     pub(super) file: File,
     status: Status,
-    is_sparse: bool,
+    holes: Option<HoleMap>,
 }
 
 impl InputFile {
     pub(super) fn open(found: &Found) -> io::Result<Self> {
         let (mut file, status) = (sys::open_input(&found.path())?, found.status);
-        let mut is_sparse = false;
-        if status.may_have_holes {
-            is_sparse = sys::has_hole(&file, status.size);
+        let mut holes = None;
+        if status.allocated < status.size {
+            holes = HoleMap::of(&file, &status);
             file.rewind()?;
         }
-        Ok(Self { file, status, is_sparse })
+        Ok(Self { file, status, holes })
     }
 }
 
@@ -173,18 +175,19 @@ impl Input for InputFile {
     }
 
     fn is_sparse(&self) -> bool {
-        self.is_sparse
+        self.holes.is_some()
     }
 
-    fn next_data(&mut self, offset: u64) -> io::Result<Range<u64>> {
-        let data = sys::next_data(&self.file, offset, self.status.size);
+    fn next_data(&mut self, offset: u64, report: &Report) -> io::Result<Range<u64>> {
+        let Some(holes) = &self.holes else { return Ok(offset..self.status.size) };
+        let data = holes.next_data(&self.file, offset, report)?;
         self.file.seek(SeekFrom::Start(data.start)).map(|_| data)
     }
 
     fn check_unchanged(&mut self) -> io::Result<()> {
-        // Files such as those of /proc have more bytes than their size says.
-        let has_more = || self.file.read_exact_at(&mut [0], self.status.size).is_ok();
-        if !Status::of(&self.file.metadata()?).is_same_as(&self.status) || has_more() {
+        if !Status::of(&self.file.metadata()?).is_same_as(&self.status)
+            || sys::has_byte_at(&self.file, self.status.size)?
+        {
             return Err(io::Error::other("it changed while it was being packed"));
         }
         Ok(())

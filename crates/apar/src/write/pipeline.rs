@@ -13,8 +13,8 @@ use apar_format::{Error, Result, Revision};
 
 use super::catalog::{Announcement, Catalog, Record};
 use super::codec::{self, Coded};
-use super::guarded;
 use super::stretch::{LONGEST_PLAIN, Stretch};
+use super::{check, guarded};
 use crate::level::Settings;
 use crate::options::{PackOptions, thread_count};
 use crate::report::Report;
@@ -22,10 +22,14 @@ use crate::report::Report;
 /// For the stretches that are being coded or wait to be written. One is admitted whatever it takes.
 const MEMORY_PER_THREAD: usize = 176 << 20;
 
+/// How long a wait for the workers may keep a cancellation waiting.
 const CANCEL_POLL: Duration = Duration::from_millis(50);
 
-/// A stretch that is ready to be written.
-struct Done {
+/// Writes to the sink are gathered up to this length, so that small sections cost no system call each.
+const SINK_BUFFER_LEN: usize = 128 << 10;
+
+/// A stretch that is coded and checked, and so ready to be written.
+struct ReadySegment {
     stretch: Stretch,
     coded: Coded,
     head: Vec<u8>,
@@ -33,13 +37,19 @@ struct Done {
     mismatches: Vec<String>,
 }
 
-impl Done {
-    fn new(stretch: Stretch, settings: Settings) -> Self {
-        let (coded, mismatches) = codec::encode(&stretch, settings);
-        let head = Head::write(coded.codec, &coded.encoded);
-        let mut done = Self { stretch, coded, head, frames: Vec::new(), mismatches };
-        done.frames = done.payloads().map(|payload| Frame::new(section::PAGE, payload)).collect();
-        done
+impl ReadySegment {
+    fn new(stretch: Stretch, settings: Settings) -> Result<Self, String> {
+        let (mut coded, mut mismatches) = codec::encode(&stretch, settings);
+        let mut head = Head::write(coded.codec, &coded.encoded);
+        if let Err(reason) = guarded(|| check::segment(&stretch, &coded, &head)).flatten() {
+            mismatches.push(reason);
+            coded = codec::as_stored(&stretch);
+            head = Head::write(coded.codec, &coded.encoded);
+            check::segment(&stretch, &coded, &head)?;
+        }
+        let mut ready = Self { stretch, coded, head, frames: Vec::new(), mismatches };
+        ready.frames = ready.payloads().map(|payload| Frame::new(section::PAGE, payload)).collect();
+        Ok(ready)
     }
 
     fn payloads(&self) -> impl Iterator<Item = &[u8]> {
@@ -56,7 +66,7 @@ impl Done {
 }
 
 /// A stretch's number, the memory that it was admitted with, and its coding or a panic's message.
-type Outcome = (u64, usize, Result<Done, String>);
+type Outcome = (u64, usize, Result<ReadySegment, String>);
 
 pub(super) struct Started<T>(Receiver<Result<T, String>>);
 
@@ -69,7 +79,7 @@ pub(super) struct Pipeline<W: Write> {
     outcomes: (Sender<Outcome>, Receiver<Outcome>),
     written: u64,
     /// Coded, and waiting for an earlier one.
-    early: BTreeMap<u64, Done>,
+    early: BTreeMap<u64, ReadySegment>,
     /// Those of the segments that are submitted and not written, in order.
     announcements: VecDeque<Announcement>,
     memory: usize,
@@ -87,7 +97,7 @@ impl<W: Write> Pipeline<W> {
             catalog: Catalog::default(),
             report: Report::new(options.observer.clone()),
             pool: pool.build().map_err(io::Error::other)?,
-            out: SectionWriter::new(BufWriter::with_capacity(128 << 10, sink))?,
+            out: SectionWriter::new(BufWriter::with_capacity(SINK_BUFFER_LEN, sink))?,
             settings: Settings { level: options.level, revision: options.compat.unwrap_or(Revision::LATEST) },
             outcomes: mpsc::channel(),
             written: 0,
@@ -148,8 +158,9 @@ impl<W: Write> Pipeline<W> {
         }
         let (number, sender) = (self.written + self.announcements.len() as u64, self.outcomes.0.clone());
         self.announcements.push_back(self.catalog.submit(stretch.parts.iter().map(|part| part.content)));
-        self.pool
-            .spawn(move || drop(sender.send((number, memory, guarded(|| Done::new(stretch, settings))))));
+        self.pool.spawn(move || {
+            drop(sender.send((number, memory, guarded(|| ReadySegment::new(stretch, settings)).flatten())))
+        });
         self.memory += memory;
         if threads == 1 {
             // One thread means one core, so reading does not go on beside the coding.
@@ -200,8 +211,8 @@ impl<W: Write> Pipeline<W> {
         }
     }
 
-    fn write(&mut self, done: &Done) -> Result<()> {
-        let Done { stretch, coded, head, frames, mismatches } = done;
+    fn write(&mut self, done: &ReadySegment) -> Result<()> {
+        let ReadySegment { stretch, coded, head, frames, mismatches } = done;
         mismatches.iter().for_each(|reason| self.report.mismatch(&stretch.parts[0].name, reason));
         let (mut extents, mut first_row) = (Vec::new(), 0);
         for (part, &end_row) in stretch.parts.iter().zip(&coded.part_rows) {
@@ -209,19 +220,19 @@ impl<W: Write> Pipeline<W> {
             extents.push((part.content, part.extent, Extent { segment: None, offset, len, first_row, rows }));
             first_row = end_row;
         }
-        let mut news = self.announcements.pop_front().unwrap_or_default();
-        self.catalog.announce_segment(&mut news, head.len(), &extents, &mut self.out)?;
+        let mut announcement = self.announcements.pop_front().unwrap_or_default();
+        self.catalog.announce_segment(&mut announcement, head.len(), &extents, &mut self.out)?;
         self.out.write(section::HEAD, head)?;
         for (&frame, payload) in frames.iter().zip(done.payloads()) {
             self.out.write_framed(frame, payload)?;
         }
-        self.catalog.write_rest(news, &mut self.out)
+        self.catalog.write_rest(announcement, &mut self.out)
     }
 
     pub(super) fn finish(mut self) -> Result<Summary> {
         self.start_writing()?;
         self.drain()?;
-        self.catalog.write_index(&mut self.out)?;
+        self.catalog.write_index(&mut self.out, &self.report)?;
         self.out.sink.flush()?;
         self.report.conclude(self.out.offset)
     }

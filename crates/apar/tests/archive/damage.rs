@@ -1,6 +1,11 @@
 //! Every flipped bit and every truncation gives an error or the right bytes.
 
-use apar::{Error, Level, Reader, VerifyOptions};
+use std::fs::File;
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use apar::{Error, Level, Observer, ReadAt, Reader, VerifyOptions};
 
 use crate::support::{HEADER, noise, packed, prose};
 
@@ -50,4 +55,42 @@ fn every_truncation_is_called_one_and_gives_no_wrong_bytes() {
         assert!(matches!(Reader::new(archive[..len].to_vec()), Err(Error::Truncated { .. })), "{len}");
         check(&archive[..len], &files);
     }
+}
+
+#[test]
+fn a_read_that_times_out_is_tried_again() {
+    struct Flaky(Vec<u8>, AtomicBool);
+    impl ReadAt for Flaky {
+        fn size(&self) -> io::Result<u64> {
+            self.0.size()
+        }
+
+        fn read_exact_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+            match self.1.fetch_not(Ordering::Relaxed) {
+                true => Err(io::ErrorKind::TimedOut.into()),
+                false => self.0.read_exact_at(buffer, offset),
+            }
+        }
+    }
+    let reader = Reader::new(Flaky(packed(Level::Fast, &[("a", noise(1, 100_000))]), AtomicBool::new(true)));
+    assert_eq!(reader.unwrap().verify(&VerifyOptions::default()).unwrap().entries, 1);
+}
+
+#[test]
+fn a_file_that_grows_while_it_is_compared_is_noticed() {
+    struct Appends(File);
+    impl Observer for Appends {
+        fn progress(&self, _: u64, _: u64) {
+            (&self.0).write_all(b"more").unwrap();
+        }
+    }
+    let (folder, bytes) = (tempfile::tempdir().unwrap(), noise(1, 3 << 20));
+    let mut file = File::create(folder.path().join("a")).unwrap();
+    file.write_all(&bytes).unwrap();
+    let mut options = VerifyOptions::default();
+    options.against = Some(folder.path().into());
+    options.observer = Some(Arc::new(Appends(file)));
+    options.threads = 1;
+    let error = Reader::new(packed(Level::Fast, &[("a", bytes)])).unwrap().verify(&options).unwrap_err();
+    assert!(error.to_string().contains("a: changed on the disk"), "{error}");
 }
