@@ -65,6 +65,8 @@ pub const MAX_KEYS: usize = 1 << 20;
 pub const MAX_ADDENDS: usize = 16;
 /// In a context.
 pub const MAX_TERMS: usize = 4;
+/// In a term of earlier cells.
+pub const MAX_TERM_LAGS: usize = 16;
 
 // Records and spellings.
 

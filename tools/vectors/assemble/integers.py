@@ -1,5 +1,6 @@
 """An integer column's model and streams: spec/columns.md. Columns are named by their own numbers."""
 
+import struct
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -54,6 +55,43 @@ class Product:
 
 
 @dataclass(frozen=True)
+class Lattice:
+    points: int
+    step: float = 1.0
+    origin: float = 0.0
+    divisor: int = 1
+    # A column, in place of the divisor.
+    divisors: int | None = None
+    is_single: bool = False
+
+    def write(self, out: Bits, own: int) -> None:
+        out.signed(self.points - own)
+        note("lattice.single" if out.flag(self.is_single) else "lattice.double")
+        for double in (self.step, self.origin):
+            out.number(int.from_bytes(struct.pack(">d", double)))
+        note("lattice.divisors", self.divisors is not None)
+        out.number(self.divisor if self.divisors is None else 0)
+        if self.divisors is not None:
+            out.signed(self.divisors - own)
+
+
+@dataclass(frozen=True)
+class EarlierCells:
+    lags: Sequence[int]
+    centre: int = 0
+
+    def write(self, out: Bits, own: int) -> None:
+        note("earlier-cells.centre", self.centre)
+        note("earlier-cells.no-lags", not self.lags)
+        for number in (self.centre, len(self.lags), *self.lags):
+            out.number(number)
+
+
+SOURCE_TAGS: Mapping[type, int] = {type(None): 0, int: 1, Sum: 2, EarlierCells: 4}
+PREDICTION_TAGS: Mapping[type, int] = {type(None): 0, Sum: 1, Product: 2, Lattice: 4}
+
+
+@dataclass(frozen=True)
 class Lookup:
     key: int
     origin: int = 0
@@ -75,13 +113,13 @@ class Lookup:
 
 @dataclass(frozen=True)
 class Term:
-    """The source is None for the previous cell, a column's number, or a sum."""
+    """The source is None for the previous cell, a column's number, a sum, or earlier cells."""
 
-    source: int | Sum | None
+    source: int | Sum | EarlierCells | None
     boundaries: Sequence[int] = ()
 
     def write(self, out: Bits, own: int) -> None:
-        tag = 0 if self.source is None else 1 if isinstance(self.source, int) else 2
+        tag = SOURCE_TAGS[type(self.source)]
         note(f"source.{tag}")
         note("term.one-class", not self.boundaries)
         note("term.reserved-boundary", min(self.boundaries, default=0) < LEAST_NUMBER)
@@ -110,7 +148,7 @@ class Integers:
     # By default, one for each distinct code.
     cells: Sequence[Cell] | None = None
     ranks: Sequence[int] = ()
-    prediction: Sum | Product | None = None
+    prediction: Sum | Product | Lattice | None = None
     lookup: Lookup | None = None
     terms: Sequence[Term] = ()
     # For each page, each row's context.
@@ -190,10 +228,10 @@ class Integers:
         out = Bits()
         note("ranks", self.ranks)
         write_ascending(out, "ranks", self.ranks)
-        tag = 0 if self.prediction is None else 1 if isinstance(self.prediction, Sum) else 2
+        tag = PREDICTION_TAGS[type(self.prediction)]
         note(f"prediction.{tag}")
         out.number(tag, "prediction")
-        if isinstance(self.prediction, Sum):
+        if isinstance(self.prediction, Sum | Lattice):
             self.prediction.write(out, own)
         elif self.prediction:
             out.signed(self.prediction.left - own)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from . import (
+    arrays,
     column_faults,
     container,
     container_faults,
@@ -20,7 +21,7 @@ from .base import Recipe
 
 
 def every_recipe() -> Iterator[Recipe]:
-    for module in (container, lzma, layouts, integers, text, records, spellings, examples):
+    for module in (container, lzma, layouts, integers, arrays, text, records, spellings, examples):
         yield from module.recipes()
     for module in (container_faults, column_faults, text_faults, record_faults):
         yield from module.recipes()

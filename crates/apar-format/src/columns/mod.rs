@@ -3,6 +3,7 @@
 pub mod classes;
 pub mod context;
 pub mod guesses;
+pub mod lattice;
 pub mod numbers;
 mod page;
 pub mod prediction;

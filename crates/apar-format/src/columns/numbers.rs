@@ -64,7 +64,7 @@ impl NumberModel {
         let prediction = Prediction::read(&mut reader, own)?;
         let lookup = if reader.flag()? { Some(Lookup::read(&mut reader, own)?) } else { None };
         let cells = read_cells(&mut reader)?;
-        let terms = read_terms(&mut reader, own)?;
+        let terms = read_terms(&mut reader, own, cells.len())?;
         let map = ClusterMap::read(&mut reader, context_count(&terms))?;
         let codes = read_cluster_codes(&mut reader, map.clusters(), cells.len())?;
         reader.finish()?;
@@ -89,7 +89,9 @@ impl NumberModel {
 
     /// The earliest revision that reads it.
     pub(crate) fn revision(&self) -> Revision {
-        Revision::V1_0
+        let has_lags = self.terms.iter().any(|term| term.source.lag_count().is_some());
+        let has_lattice = matches!(self.transform.prediction, Prediction::Lattice(_));
+        if has_lags || has_lattice { Revision::V1_1 } else { Revision::V1_0 }
     }
 
     /// How many items the model holds once read, which a segment limits in total.
@@ -100,7 +102,8 @@ impl NumberModel {
         };
         let table = self.transform.guesses.lookup.as_ref().map_or(0, |lookup| lookup.table.len());
         let lists = self.transform.ranks.len() + table + self.cells.len() + self.map.cluster_of().len();
-        lists + self.codes.iter().map(words).sum::<usize>()
+        let lags: usize = self.terms.iter().filter_map(|term| term.source.lag_count()).sum();
+        lists + lags * self.cells.len() + self.codes.iter().map(words).sum::<usize>()
     }
 }
 
@@ -164,7 +167,8 @@ impl NumberDecoder {
         let cells = model.cells.len();
         let mut contexts = ContextFinder::new(&model.terms, cells);
         let after_cell = std::mem::take(&mut contexts.after_cell);
-        let symbols = SymbolDecoder::new(cells, &model.codes, model.map.cluster_of(), after_cell);
+        let lagged = std::mem::take(&mut contexts.lagged);
+        let symbols = SymbolDecoder::new(cells, &model.codes, model.map.cluster_of(), after_cell, lagged);
         let offsets = OffsetDecoder::new(model.cells.iter().map(|cell| cell.offset_code()).collect());
         Self { own, transform: model.transform, contexts, symbols, offsets }
     }

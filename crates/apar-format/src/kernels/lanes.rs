@@ -3,6 +3,7 @@
 //! A Huffman stream is a chain of dependent loads. Pages share a model but nothing else, so working on
 //! four at once keeps the processor busy without any interleaving in the format.
 
+use super::lagged::LaneCells;
 use crate::bits::io::MAX_FIELD_BITS;
 use crate::bits::tables::TableRef;
 use crate::error::{Error, Result};
@@ -45,6 +46,8 @@ pub(crate) struct Lanes {
     /// Each row's context, which decoding replaces with its symbol. Lane `n` starts at `n * STRIDE`.
     pub(super) symbols: Vec<u16>,
     pub(super) clusters: Vec<ClusterState>,
+    /// The symbols again, row by row, for columns whose contexts look further back than one row.
+    pub(super) history: Vec<LaneCells>,
 }
 
 impl Lanes {

@@ -1,5 +1,6 @@
 //! The inner loops of decoding, which run four pages in lockstep. They hold nearly all of the crate's `unsafe`.
 
+mod lagged;
 mod lanes;
 mod offsets;
 mod runs;
@@ -7,6 +8,7 @@ mod snippets;
 mod symbols;
 mod text;
 
+pub use lagged::{LaggedTerm, lagged_quantities};
 pub use lanes::LANES;
 pub(crate) use lanes::Lanes;
 pub use offsets::OffsetCode;

@@ -4,6 +4,7 @@
 use std::array::from_fn;
 use std::ops::Range;
 
+use super::lagged::{LaggedTerm, added_in_row};
 use super::lanes::{ClusterState, LANES, Lanes, STRIDE};
 use super::runs::{RUN_EXTRA_BITS, RUN_STARTS};
 use crate::bits::code::Code;
@@ -37,6 +38,11 @@ const BURST: usize = 57 / MAX_TABLE_WIDTH as usize;
 /// A table with runs is at least this wide, so that the short ones fit in it with their extra bits.
 const RUN_TABLE_WIDTH: u8 = 7;
 
+/// Which of a column's own earlier symbols a kernel adds to the context.
+const NO_PAST: u8 = 0;
+const PREVIOUS: u8 = 1;
+const LAGGED: u8 = 2;
+
 pub(crate) struct SymbolDecoder {
     tables: DecodeTables,
     /// Each cluster's tables by run state.
@@ -45,6 +51,8 @@ pub(crate) struct SymbolDecoder {
     cluster_of: Vec<u16>,
     /// What the previous symbol adds to the context. Empty, or with an item for each symbol in `tables`.
     after_symbol: Vec<u16>,
+    /// What any earlier symbols add. Empty unless `after_symbol` is.
+    lagged: Vec<LaggedTerm>,
     has_runs: bool,
 }
 
@@ -55,7 +63,9 @@ impl SymbolDecoder {
         codes: &[ClusterCode],
         cluster_of: &[u16],
         after_symbol: Vec<u16>,
+        lagged: Vec<LaggedTerm>,
     ) -> Self {
+        assert!(after_symbol.is_empty() || lagged.is_empty());
         assert!(cluster_of.iter().all(|&cluster| usize::from(cluster) < codes.len()) && !codes.is_empty());
         assert!(cells > 0 && (after_symbol.is_empty() || after_symbol.len() == cells));
         let cell_entry = |step| {
@@ -83,7 +93,7 @@ impl SymbolDecoder {
         let mut cluster_of = cluster_of.to_vec();
         cluster_of.resize(cluster_of.len().next_power_of_two(), 0);
         let has_runs = codes.iter().any(|cluster| cluster.runs.is_some());
-        Self { tables, clusters, cluster_of, after_symbol, has_runs }
+        Self { tables, clusters, cluster_of, after_symbol, lagged, has_runs }
     }
 
     /// Whether [`Self::decode`] reads the lanes' contexts.
@@ -95,14 +105,21 @@ impl SymbolDecoder {
     pub(crate) fn decode(&self, lanes: &mut Lanes) {
         lanes.clusters.clear();
         lanes.clusters.extend(self.clusters.iter().map(|&tables| ClusterState { tables, runs: [0; LANES] }));
-        match (self.uses_contexts(), !self.after_symbol.is_empty(), self.has_runs) {
+        let past = match (self.after_symbol.is_empty(), self.lagged.is_empty()) {
+            (false, _) => PREVIOUS,
+            (_, false) => LAGGED,
+            _ => NO_PAST,
+        };
+        match (self.uses_contexts(), past, self.has_runs) {
             (false, ..) if is_mostly_runs(lanes) => self.decode_by_runs(lanes),
-            (false, _, false) => self.decode_lockstep::<false, false, false>(lanes),
-            (false, _, true) => self.decode_lockstep::<false, false, true>(lanes),
-            (true, false, false) => self.decode_lockstep::<true, false, false>(lanes),
-            (true, false, true) => self.decode_lockstep::<true, false, true>(lanes),
-            (true, true, false) => self.decode_lockstep::<true, true, false>(lanes),
-            (true, true, true) => self.decode_lockstep::<true, true, true>(lanes),
+            (false, _, false) => self.decode_lockstep::<false, NO_PAST, false>(lanes),
+            (false, _, true) => self.decode_lockstep::<false, NO_PAST, true>(lanes),
+            (true, PREVIOUS, false) => self.decode_lockstep::<true, PREVIOUS, false>(lanes),
+            (true, PREVIOUS, true) => self.decode_lockstep::<true, PREVIOUS, true>(lanes),
+            (true, LAGGED, false) => self.decode_lockstep::<true, LAGGED, false>(lanes),
+            (true, LAGGED, true) => self.decode_lockstep::<true, LAGGED, true>(lanes),
+            (true, _, false) => self.decode_lockstep::<true, NO_PAST, false>(lanes),
+            (true, _, true) => self.decode_lockstep::<true, NO_PAST, true>(lanes),
         }
     }
 
@@ -134,20 +151,20 @@ impl SymbolDecoder {
         (entry.symbol(), consumed, run as i32)
     }
 
-    fn decode_lockstep<const CONTEXTS: bool, const PREVIOUS: bool, const RUNS: bool>(
-        &self,
-        lanes: &mut Lanes,
-    ) {
+    fn decode_lockstep<const CONTEXTS: bool, const PAST: u8, const RUNS: bool>(&self, lanes: &mut Lanes) {
         assert!(lanes.has_room(4) && lanes.clusters.len() == self.clusters.len());
+        if PAST == LAGGED {
+            lanes.history.resize(lanes.lanes.iter().map(|lane| lane.rows).max().unwrap_or(0), [0; LANES]);
+        }
         Lanes::schedule(&lanes.lanes.clone(), |first, width, rows| {
             let bursts = rows.start..rows.end - rows.len() % BURST;
             match width {
-                4 => self.decode_rows::<4, BURST, CONTEXTS, PREVIOUS, RUNS>(lanes, first, bursts.clone()),
-                2 => self.decode_rows::<2, BURST, CONTEXTS, PREVIOUS, RUNS>(lanes, first, bursts.clone()),
-                _ => self.decode_rows::<1, BURST, CONTEXTS, PREVIOUS, RUNS>(lanes, first, bursts.clone()),
+                4 => self.decode_rows::<4, BURST, CONTEXTS, PAST, RUNS>(lanes, first, bursts.clone()),
+                2 => self.decode_rows::<2, BURST, CONTEXTS, PAST, RUNS>(lanes, first, bursts.clone()),
+                _ => self.decode_rows::<1, BURST, CONTEXTS, PAST, RUNS>(lanes, first, bursts.clone()),
             }
             for lane in first..first + width {
-                self.decode_rows::<1, 1, CONTEXTS, PREVIOUS, RUNS>(lanes, lane, bursts.end..rows.end);
+                self.decode_rows::<1, 1, CONTEXTS, PAST, RUNS>(lanes, lane, bursts.end..rows.end);
             }
         });
     }
@@ -160,7 +177,7 @@ impl SymbolDecoder {
         const N: usize,
         const ROWS: usize,
         const CONTEXTS: bool,
-        const PREVIOUS: bool,
+        const PAST: u8,
         const RUNS: bool,
     >(
         &self,
@@ -176,6 +193,7 @@ impl SymbolDecoder {
                 let (input, clusters) = (lanes.input.as_ptr(), lanes.clusters.as_mut_slice());
                 let (entries, only_table) = (self.tables.entries.as_slice(), clusters[0].tables[0]);
                 let (cluster_of, after_symbol) = (self.cluster_of.as_slice(), self.after_symbol.as_slice());
+                let (lagged, history) = (self.lagged.as_slice(), lanes.history.as_mut_slice());
                 let mut positions: [usize; N] = from_fn(|n| lanes.lanes[first + n].position);
                 let mut previous: [u16; N] =
                     from_fn(|n| rows.start.checked_sub(1).map_or(0, |row| symbols[n * STRIDE + row]));
@@ -188,12 +206,15 @@ impl SymbolDecoder {
                 for start in rows.step_by(ROWS) {
                     let mut words = positions.map(load);
                     for row in start..start + ROWS {
+                        let added =
+                            if PAST == LAGGED { added_in_row(lagged, history, row) } else { [0; LANES] };
                         for n in 0..N {
                             let lane = if N == LANES { n } else { (first + n) % LANES };
                             // SAFETY: `rows.end <= STRIDE` is asserted above, and `symbols` holds N strides.
                             let slot = unsafe { symbols.get_unchecked_mut(n * STRIDE + row) };
-                            let (mut context, mut cluster) = (usize::from(*slot), 0);
-                            if PREVIOUS {
+                            let (mut context, mut cluster) =
+                                (usize::from(*slot) + usize::from(added[lane]), 0);
+                            if PAST == PREVIOUS {
                                 // SAFETY: `previous` is 0 or came from the tables, and `new` checks their symbols.
                                 context += usize::from(unsafe {
                                     *after_symbol.get_unchecked(usize::from(previous[n]))
@@ -234,6 +255,13 @@ impl SymbolDecoder {
                                 runs[lane] = runs[lane].wrapping_add_signed(step);
                             }
                             *slot = previous[n];
+                        }
+                        if PAST == LAGGED && N == LANES {
+                            // One store, so that the next row's load of all four can be forwarded from it.
+                            let cells = (0..N).fold(0, |cells, n| cells | u64::from(previous[n]) << (16 * n));
+                            history[row] = from_fn(|n| (cells >> (16 * n)) as u16);
+                        } else if PAST == LAGGED {
+                            history[row][first..first + N].copy_from_slice(&previous);
                         }
                     }
                     (0..N).for_each(|n| positions[n] += words[n].leading_zeros() as usize);
@@ -277,13 +305,13 @@ mod tests {
     use crate::kernels::runs::RUN_CLASSES;
 
     const CELLS: usize = 20;
-    const CONTEXTS: usize = 6;
+    const CONTEXTS: usize = 7;
 
     /// The spec's procedure, a bit at a time. Returns the symbols and the bits consumed.
     fn plain_twin(
         codes: &[ClusterCode],
         cluster_of: &[u16],
-        after_symbol: &[u16],
+        (after_symbol, lagged): (&[u16], &[LaggedTerm]),
         input: &[u8],
         mut position: usize,
         contexts: &[u16],
@@ -295,7 +323,12 @@ mod tests {
         let mut state = vec![(0, false); codes.len()];
         let mut symbols: Vec<u16> = Vec::new();
         for &context in contexts {
-            let added = after_symbol.get(usize::from(*symbols.last().unwrap_or(&0))).unwrap_or(&0);
+            let mut added = *after_symbol.get(usize::from(*symbols.last().unwrap_or(&0))).unwrap_or(&0);
+            for term in lagged {
+                let earlier = term.lags.iter().filter_map(|&lag| symbols.iter().nth_back(lag - 1));
+                let quantity: usize = earlier.map(|cell| usize::from(cell.abs_diff(term.centre))).sum();
+                added += term.added[quantity.min(term.added.len() - 1)];
+            }
             let cluster = usize::from(cluster_of[usize::from(context + added)]);
             let (ClusterCode { code, runs }, (left, was_run)) = (&codes[cluster], &mut state[cluster]);
             if *left == 0 {
@@ -336,15 +369,27 @@ mod tests {
         ]
     }
 
+    /// What the previous symbol or any earlier ones add to a context: two at most.
+    fn past() -> impl Strategy<Value = (Vec<u16>, Vec<LaggedTerm>)> {
+        let lags = prop::collection::vec(prop_oneof![1..4usize, 1..250usize], 0..5);
+        let term = (0..CELLS as u16, lags, prop::collection::vec(0..2u16, 1..40))
+            .prop_map(|(centre, lags, added)| LaggedTerm { centre, lags, added });
+        prop_oneof![
+            Just((vec![], vec![])),
+            prop::collection::vec(0..2u16, CELLS).prop_map(|after_symbol| (after_symbol, vec![])),
+            prop::collection::vec(term, 1..3).prop_map(|terms| (vec![], terms)),
+        ]
+    }
+
     proptest! {
-        #![proptest_config(crate::testing::seeded(300))]
+        #![proptest_config(crate::testing::seeded(450))]
         #[test]
         fn kernels_agree_with_the_plain_twin_on_any_bits(
             codes in prop::collection::vec(cluster(), 1..4),
             labels in prop::collection::vec(0..12u16, CONTEXTS),
-            after_symbol in prop_oneof![Just(vec![]), prop::collection::vec(0..2u16, CELLS)],
+            (after_symbol, lagged) in past(),
             pages in prop::collection::vec(
-                (prop::collection::vec(any::<u8>(), 0..20), prop::collection::vec(0..CONTEXTS as u16 - 1, 0..200)),
+                (prop::collection::vec(any::<u8>(), 0..20), prop::collection::vec(0..CONTEXTS as u16 - 2, 0..200)),
                 1..=LANES,
             ),
         ) {
@@ -355,9 +400,9 @@ mod tests {
             for (lane, (_, contexts)) in pages.iter().enumerate() {
                 lanes.symbols_mut(lane).copy_from_slice(contexts);
                 let start = lanes.lanes[lane].position;
-                expected.push(plain_twin(&codes, &cluster_of, &after_symbol, &lanes.input, start, contexts));
+                expected.push(plain_twin(&codes, &cluster_of, (&after_symbol, &lagged), &lanes.input, start, contexts));
             }
-            SymbolDecoder::new(CELLS, &codes, &cluster_of, after_symbol).decode(&mut lanes);
+            SymbolDecoder::new(CELLS, &codes, &cluster_of, after_symbol, lagged).decode(&mut lanes);
             for (lane, expected) in expected.into_iter().enumerate() {
                 prop_assert_eq!((lanes.symbols_mut(lane).to_vec(), lanes.lanes[lane].position), expected);
             }

@@ -40,6 +40,7 @@ fn bound(table: &TableModel, column: ColumnId, models_left: &mut usize) -> Optio
     }
     match prediction {
         Prediction::None => Some(residual),
+        Prediction::Lattice(_) => None,
         Prediction::Product(left, right) => {
             Some(residual + bound(table, *left, models_left)? * bound(table, *right, models_left)?)
         }

@@ -3,6 +3,7 @@
 //! Each kind is offered a few before the search. Those that no recipe uses are then taken out again.
 
 use apar_format::columns::context::Source;
+use apar_format::columns::lattice::Divisor;
 use apar_format::columns::prediction::Prediction;
 use apar_format::columns::sum::Sum;
 use apar_format::limits::{MAX_COLUMNS, MAX_PAGE_VALUES};
@@ -115,6 +116,12 @@ fn each_column(recipe: &mut Recipe, mut visit: impl FnMut(&mut ColumnId)) {
     match &mut recipe.transform.prediction {
         Prediction::None => {}
         Prediction::Sum(sum) => sums.push(sum),
+        Prediction::Lattice(lattice) => {
+            visit(&mut lattice.points);
+            if let Divisor::Column(column) = &mut lattice.divisor {
+                visit(column);
+            }
+        }
         Prediction::Product(left, right) => [left, right].into_iter().for_each(&mut visit),
     }
     recipe.transform.guesses.lookup.iter_mut().for_each(|lookup| visit(&mut lookup.key));

@@ -170,6 +170,12 @@ impl Tally {
         self.quantile_starts(parts).into_iter().skip(1).map(|place| self.values[place]).collect()
     }
 
+    /// Like [`Self::quantiles`], which can exceed `classes` around heavy values, but never does.
+    pub(super) fn quantiles_at_most(&self, classes: usize) -> Vec<i64> {
+        let mut tried = (1..=classes).rev().map(|parts| self.quantiles(parts));
+        tried.find(|boundaries| boundaries.len() < classes).unwrap_or_default()
+    }
+
     /// The middle number, or the commonest where it is far commoner than chance.
     pub(super) fn centre(&self) -> i64 {
         let numbers = || self.values.iter().zip(&self.counts).skip(self.first_number());

@@ -1,8 +1,10 @@
 //! What each level spends on planning.
 
 use apar_codes::cluster;
+use apar_format::Revision;
 
 use crate::Level;
+use crate::level::Settings;
 
 /// About what the search holds for each sampled value.
 const BYTES_PER_SAMPLED_VALUE: usize = 85;
@@ -17,6 +19,8 @@ pub(crate) fn search_memory(level: Level, values: usize, columns: usize) -> usiz
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Effort {
+    /// Nothing newer may be planned.
+    pub(super) revision: Revision,
     /// A kind's sample is this share of its rows, within `sample_rows`.
     pub(super) sample_share: usize,
     pub(super) sample_rows: (usize, usize),
@@ -45,8 +49,10 @@ pub(super) struct Effort {
 }
 
 impl Effort {
-    pub(super) fn of(level: Level) -> Self {
+    pub(super) fn of(settings: impl Into<Settings>) -> Self {
+        let Settings { level, revision, .. } = settings.into();
         let default = Self {
+            revision,
             sample_share: 24,
             sample_rows: (1536, 8192),
             sample_values: 1_400_000,

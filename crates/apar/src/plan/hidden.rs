@@ -1,5 +1,6 @@
 //! Hidden columns that hold what a visible one was computed from. They are planned in its place.
 
+use apar_format::Revision;
 use apar_format::columns::context::{Source, Term};
 use apar_format::columns::numbers::Transform;
 use apar_format::columns::prediction::Prediction;
@@ -9,18 +10,21 @@ use apar_format::values::{MIN_NUMBER, Values, is_reserved};
 use rayon::prelude::*;
 
 use super::effort::Effort;
-use super::factors;
 use super::lattice::Lattice;
 use super::recipe::{Grain, Recipe};
+use super::{factors, floats};
 use crate::table::Table;
 
 /// Adds the hidden columns. Gives a recipe for each column that follows from them, and `None` for the others.
 pub(super) fn add_columns(table: &mut Table, effort: &Effort) -> Vec<Option<Recipe>> {
-    let recipes = vec![None; table.values.len()];
+    let mut recipes = vec![None; table.values.len()];
     let mut quantities = vec![Vec::new(); table.template.kinds.len()];
     for (id, column) in table.template.columns.iter().enumerate().filter(|_| effort.neighbours > 0) {
         quantities[column.kind]
             .extend(matches!(column.spelling, Spelling::Numeric(_) | Spelling::Binary(_)).then_some(id));
+    }
+    if effort.revision >= Revision::V1_1 && effort.neighbours > 0 {
+        floats::add_lattices(table, &mut recipes);
     }
     let mut hidden = Hidden { table, recipes };
     for (kind, quantities) in quantities.iter().enumerate() {

@@ -57,6 +57,12 @@ pub fn cases() -> crate::Result<Vec<Case>> {
             none(),
             by(Source::PreviousCell),
         ),
+        case(
+            "32 codes by four earlier cells",
+            &|row| (row / 50 % 30) as i64 + geometric(row) / 2,
+            none(),
+            by(Source::EarlierCells { centre: 0, lags: vec![1, 2, 3, 4] }),
+        ),
     ]
     .into_iter()
     .collect()

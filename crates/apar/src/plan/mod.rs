@@ -6,6 +6,7 @@ mod distinct;
 mod effort;
 mod encode;
 mod factors;
+mod floats;
 mod hidden;
 #[cfg(feature = "internals")]
 pub mod kernels;
@@ -62,7 +63,7 @@ type CodedColumn = (Vec<u8>, Vec<Vec<u8>>);
 /// Codes a table, decodes every page again, and compares the result with `input`.
 pub(crate) fn encode_table(mut table: Table, input: &[u8], settings: Settings) -> Result<Encoded, Uncoded> {
     let level = settings.level;
-    let effort = Effort::of(level);
+    let effort = Effort::of(settings);
     let mut recipes = hidden::add_columns(&mut table, &effort);
     let pages = paginate(&table, effort.page_values);
     let page_values = most_page_values(&table.template, &pages).filter(|&most| most <= MAX_PAGE_VALUES);
@@ -115,10 +116,11 @@ fn find_recipes(
         }
     }
     let first_derived = recipes.len();
-    let plan = |(members, pages): (&Vec<_>, _)| {
-        search::plan_kind(members, first_derived, KindRows { columns: &table.values, pages }, effort)
+    let plan = |(kind, (members, pages)): (usize, (&Vec<_>, _))| {
+        let rows = KindRows { columns: &table.values, pages };
+        search::plan_kind(members, first_derived, rows, table.strides(kind), effort)
     };
-    let planned: Vec<Vec<Recipe>> = members.par_iter().zip(pages).map(plan).collect();
+    let planned: Vec<Vec<Recipe>> = members.par_iter().zip(pages).enumerate().map(plan).collect();
     for (&(id, _), recipe) in members.iter().flatten().zip(planned.into_iter().flatten()) {
         if id < first_derived {
             recipes[id] = Some(recipe);

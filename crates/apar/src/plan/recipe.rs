@@ -23,7 +23,7 @@ pub(super) enum Grain {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Recipe {
     pub(super) transform: Transform,
-    /// A previous-cell term has codes as its boundaries here, since the cells are not yet known.
+    /// The cells are not yet known, so terms of the column's own past have codes as their centre and boundaries.
     pub(super) terms: Vec<Term>,
     pub(super) grain: Grain,
 }

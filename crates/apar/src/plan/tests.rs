@@ -87,6 +87,16 @@ fn smooth_curves_and_interleaved_series_are_followed() {
 }
 
 #[test]
+fn a_symbol_that_the_last_two_decide_is_nearly_free() {
+    let mut symbols = vec![0, 1];
+    for row in 2..ROWS {
+        let usual = below(8, 1, (8 * symbols[row - 2] + symbols[row - 1]) as usize);
+        symbols.push(if below(8, 2, row) == 0 { below(8, 3, row) } else { usual });
+    }
+    assert_costs(1.2, |row| [row as i64, symbols[row]]);
+}
+
+#[test]
 fn wide_tables_use_earlier_columns() {
     assert_costs::<140>(40.0, |row| std::array::from_fn(|column| below(4, column as u64 / 10, row)));
 }
@@ -141,6 +151,8 @@ fn transform() -> impl Strategy<Value = Transform> {
 fn term() -> impl Strategy<Value = Term> {
     let source = prop_oneof![
         Just(Source::PreviousCell),
+        (value(), prop::collection::vec(prop_oneof![1..4usize, 1..200usize], 1..4))
+            .prop_map(|(centre, lags)| Source::EarlierCells { centre, lags }),
         (0..2usize).prop_map(Source::Value),
         sum(2).prop_map(Source::Sum)
     ];

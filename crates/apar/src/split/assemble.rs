@@ -63,6 +63,11 @@ fn add_part(table: &mut Table, kind: KindId, part: Part) {
             separators.push(pieces.len() - 1);
             return;
         }
+        Part::Strides(strides) => {
+            table.strides.resize(table.strides.len().max(kind + 1), Default::default());
+            table.strides[kind] = strides;
+            return;
+        }
         Part::Field { .. } => unreachable!("typing replaces every field"),
         Part::Typed { name, spelling, words, values } => {
             Piece::Slot(add_column(table, Column { kind, name, spelling, words }, Values::Numbers(values)))

@@ -6,6 +6,8 @@ use apar_format::layout::line_ends;
 use apar_format::records::Spelling;
 use apar_format::values::{Strings, Values};
 
+use crate::table::Strides;
+
 /// A range of the input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(align(8))] // As an integer is, so that a list of one can become a list of the other in place.
@@ -83,6 +85,9 @@ pub(crate) enum Part {
         separator: Vec<u8>,
         item: Draft,
     },
+    /// No bytes, but a hint that the kind's rows form an array.
+    #[allow(dead_code, reason = "no splitter hints yet")]
+    Strides(Strides),
 }
 
 impl Part {

@@ -157,7 +157,7 @@ fn tree(number: Column, rows: &[(i64, u8)]) -> Table {
         Values::Text(seeds(2).map(|seed| vec![b't'; seed.into()]).collect()),
     ];
     let template = Template { kinds, columns, ..Template::default() };
-    Table { template, values, record_ends: vec![0; rows.len()], starts_row: Vec::new() }
+    Table { template, values, record_ends: vec![0; rows.len()], ..Table::default() }
 }
 
 fn trees() -> impl Strategy<Value = Table> {

@@ -2,7 +2,6 @@
 
 use foldhash::{HashMap, HashSet};
 
-use crate::columns::context::Source;
 use crate::columns::numbers::NumberModel;
 use crate::columns::prediction::Prediction;
 use crate::columns::sum::{Addend, Sum};
@@ -169,7 +168,7 @@ pub(super) fn prediction(model: &NumberModel, own: ColumnId, labels: &Labels) ->
     }
     let (transform, mut clauses) = (&model.transform, Vec::new());
     let has_history = transform.guesses.repeat
-        || model.terms.iter().any(|term| term.source == Source::PreviousCell)
+        || model.terms.iter().any(|term| term.source.is_own_past())
         || matches!(&transform.prediction, Prediction::Sum(sum) if sum.addends.iter().any(|addend| addend.column == own));
     let sources: Vec<&str> =
         given.iter().map(String::as_str).chain(has_history.then_some("its own past")).collect();
@@ -179,6 +178,7 @@ pub(super) fn prediction(model: &NumberModel, own: ColumnId, labels: &Labels) ->
     clauses.extend(match &transform.prediction {
         Prediction::None => None,
         Prediction::Sum(sum) => formula(sum, labels).map(|formula| format!("{near} {formula}")),
+        Prediction::Lattice(_) => Some("near evenly spaced points".to_owned()),
         Prediction::Product(left, right) => {
             Some(format!("{near} {} * {}", labels.name(*left), labels.name(*right)))
         }

@@ -4,8 +4,10 @@ use apar_codes::cluster::{HeaderCost, Histograms, Stop, cluster};
 use apar_format::codes::boundaries::Cell;
 use apar_format::codes::clusters::ClusterMap;
 use apar_format::columns::context::{ContextFinder, Source, Term, context_count};
+use apar_format::kernels::lagged_quantities;
 use apar_format::limits::MAX_CLUSTERS;
 
+use crate::plan::distinct::Tally;
 use crate::plan::effort::Effort;
 use crate::plan::recipe::KindRows;
 
@@ -13,6 +15,9 @@ use crate::plan::recipe::KindRows;
 const CLUSTER_BITS: f64 = 40.0;
 const SYMBOL_BITS: f64 = 4.0;
 const CONTEXT_SHARE: f64 = 1.0;
+
+/// Rows enough to place the boundaries of some tens of classes.
+const QUANTILE_ROWS: usize = 8192;
 
 pub(super) struct Contexts {
     pub(super) terms: Vec<Term>,
@@ -33,12 +38,7 @@ impl Contexts {
         rows: KindRows,
         effort: &Effort,
     ) -> Self {
-        for term in terms.iter_mut().filter(|term| term.source == Source::PreviousCell) {
-            term.boundaries
-                .iter_mut()
-                .for_each(|code| *code = cells.partition_point(|cell| cell.high < *code) as i64);
-            term.boundaries.dedup();
-        }
+        terms.iter_mut().for_each(|term| refer_to_cells(term, cells, symbols));
         if terms.is_empty() {
             return Self::none();
         }
@@ -64,12 +64,33 @@ impl Contexts {
     }
 }
 
+/// Restates a term of the column's own past, which the search gave in codes, in the numbers of cells.
+fn refer_to_cells(term: &mut Term, cells: &[Cell], symbols: &[u16]) {
+    let cell_of = |code: i64| cells.partition_point(|cell| cell.high < code) as i64;
+    if let Source::EarlierCells { centre, lags } = &mut term.source {
+        *centre = cell_of(*centre).min(cells.len() as i64 - 1);
+        if lags.len() > 1 {
+            // A total of several cells has no code, so only the number of classes carries over.
+            let quantities = lagged_quantities(symbols, *centre as u16, lags);
+            let spacing = quantities.len().div_ceil(QUANTILE_ROWS) | 1;
+            let sample: Vec<i64> = quantities.into_iter().step_by(spacing).map(i64::from).collect();
+            term.boundaries = Tally::new(&sample).quantiles_at_most(term.boundaries.len() + 1);
+            return;
+        }
+    }
+    if term.source.is_own_past() {
+        term.boundaries.iter_mut().for_each(|code| *code = cell_of(*code));
+        term.boundaries.dedup();
+    }
+}
+
 fn find_contexts(terms: &[Term], cells: usize, symbols: &[u16], rows: KindRows) -> Vec<u16> {
     let finder = ContextFinder::new(terms, cells);
     let (mut contexts, mut totals) = (vec![0; symbols.len()], Vec::new());
     for page in rows.slices() {
         let contexts = &mut contexts[page.rows.clone()];
         finder.find(&page, contexts, &mut totals);
+        finder.lagged.iter().for_each(|term| term.add_to_page(&symbols[page.rows.clone()], contexts));
         if let (Some((first, others)), Some(at_start)) =
             (contexts.split_first_mut(), finder.after_cell.first())
         {

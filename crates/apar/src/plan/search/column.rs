@@ -6,79 +6,16 @@ use apar_format::columns::context::Source;
 use apar_format::columns::guesses::{Guesses, Lookup};
 use apar_format::columns::prediction::Prediction;
 
-use super::base::{Base, Domain, sum_bits};
-use super::feature::{Feature, MAX_PLANNED_CONTEXTS, combine};
+use super::base::{Base, Domain};
+use super::feature::Feature;
+use super::plan::{Plan, TERM_BITS, cheapest};
 use super::profile::{Nature, Profile};
 use super::sums::{self, Past};
-use super::{Kind, lookups};
+use super::{Kind, autoregression, lagged, lookups};
 use crate::plan::distinct::Tally;
 use crate::plan::effort::Effort;
 use crate::plan::recipe::{Grain, Recipe};
-
-/// What a context term costs in the model, beyond its classes.
-const TERM_BITS: f64 = 80.0;
-
-#[derive(Clone)]
-pub(super) struct Plan {
-    base: Arc<Base>,
-    terms: Vec<Arc<Feature>>,
-    pub(super) bits: f64,
-}
-
-impl Plan {
-    fn new(base: Base) -> Self {
-        Self { bits: base.bits(), base: Arc::new(base), terms: Vec::new() }
-    }
-
-    fn without_terms(&self) -> Self {
-        Self { bits: self.base.bits(), base: self.base.clone(), terms: Vec::new() }
-    }
-
-    pub(super) fn parents(&self, own: usize) -> Vec<usize> {
-        let mut parents = self.base.transform.parents(own);
-        parents.extend(self.terms.iter().flat_map(|feature| feature.term.source.parents()));
-        parents
-    }
-
-    /// This plan with each of `features` as one more term.
-    fn extended(&self, features: &[Arc<Feature>], kind: &Kind) -> Vec<Self> {
-        let known = combine(&self.terms);
-        let known = known.as_ref().map(|(contexts, count)| (contexts.as_slice(), *count));
-        let given = self.base.symbols.given(known);
-        let term_bits = |feature: &Arc<Feature>| {
-            let sum = if let Source::Sum(sum) = &feature.term.source { sum_bits(sum, kind) } else { 0.0 };
-            TERM_BITS + kind.step_bits() + sum
-        };
-        let fixed_bits = self.base.fixed_bits + self.terms.iter().map(term_bits).sum::<f64>();
-        let extend = |feature: &Arc<Feature>| {
-            let is_new = self.terms.iter().all(|known| known.term.source != feature.term.source);
-            let contexts = known.map_or(1, |(_, count)| count) * feature.term.classes();
-            if !is_new || contexts > MAX_PLANNED_CONTEXTS {
-                return None;
-            }
-            let bits =
-                fixed_bits + term_bits(feature) + given.price(&feature.classes, feature.term.classes())?;
-            let terms = self.terms.iter().chain([feature]).cloned().collect();
-            Some(Self { base: self.base.clone(), terms, bits })
-        };
-        features.iter().filter_map(extend).collect()
-    }
-
-    /// The same terms with fewer classes, if any has a coarser form. It is only for extending, so unpriced.
-    fn coarsened(&self) -> Option<Self> {
-        let terms =
-            self.terms.iter().map(|feature| feature.coarser.as_ref().unwrap_or(feature).clone()).collect();
-        self.terms.iter().any(|feature| feature.coarser.is_some()).then(|| Self { terms, ..self.clone() })
-    }
-
-    fn with_previous_cell(self, kind: &Kind) -> Self {
-        cheapest(self.extended(&self.base.previous, kind).into_iter().chain([self.clone()])).unwrap_or(self)
-    }
-}
-
-fn cheapest(plans: impl IntoIterator<Item = Plan>) -> Option<Plan> {
-    plans.into_iter().min_by(|a, b| a.bits.total_cmp(&b.bits))
-}
+use crate::table::Strides;
 
 pub(super) struct Search<'a> {
     pub(super) target: &'a Profile<'a>,
@@ -90,6 +27,8 @@ pub(super) struct Search<'a> {
     values: Domain<'a>,
     ranks: Option<Domain<'a>>,
     past: Option<Past>,
+    /// As hinted, or else as found.
+    strides: Strides,
     /// The terms that helped most alone.
     shortlist: Vec<Arc<Feature>>,
     /// The base that the shortlist was made for.
@@ -102,7 +41,7 @@ impl<'a> Search<'a> {
     pub(super) fn new(target: &'a Profile, kind: &Kind) -> Self {
         let (values, ranks) = (Domain::of_values(target), Domain::of_ranks(target));
         let mut plain = Plan::new(values.unchanged(kind));
-        let (mut plans, mut past) = (Vec::new(), None);
+        let (mut plans, mut past, mut strides) = (Vec::new(), None, kind.strides);
         for domain in std::iter::once(&values).chain(&ranks).filter(|_| target.tally.values.len() > 1) {
             if domain.is_ranked() {
                 plain = cheapest([plain.clone(), Plan::new(domain.unchanged(kind))]).unwrap_or(plain);
@@ -110,9 +49,30 @@ impl<'a> Search<'a> {
             let sums = vec![sums::previous_value(target.column), sums::second_difference(target.column)];
             let mut bases = domain.best_sums(sums, 1, plain.bits * 1.1, kind);
             if !domain.is_ranked() && kind.effort.neighbours > 0 {
-                let own = Past::new(target, kind.sample, !bases.is_empty());
+                let is_smooth = !bases.is_empty();
+                if strides.line == 0 && !strides.is_signal {
+                    let (values, sample) = (&target.values.all, kind.sample);
+                    let line = kind.is_array.then(|| autoregression::find_line(values, sample)).flatten();
+                    strides.line = line.or_else(|| sums::find_period(values, sample)).unwrap_or(0);
+                }
+                let period = (strides.line > 1).then_some(strides.line);
+                let own = Past::new(target, kind.sample, period, is_smooth);
+                let mut sums = own.sums(target, kind.sample);
+                if kind.is_array && target.nature == Nature::Quantity {
+                    sums.extend(autoregression::sums(target.column, &target.values.all, &[], strides, kind));
+                    // A period that was only found may be a signal's pitch.
+                    if strides != kind.strides {
+                        sums.extend(autoregression::sums(
+                            target.column,
+                            &target.values.all,
+                            &[],
+                            kind.strides,
+                            kind,
+                        ));
+                    }
+                }
                 let to_beat = bases.iter().map(Base::bits).fold(plain.bits, f64::min);
-                bases.extend(domain.best_sums(own.sums(target, kind.sample), 1, to_beat * 1.05, kind));
+                bases.extend(domain.best_sums(sums, 1, to_beat * 1.05, kind));
                 past = (!bases.is_empty()).then_some(own);
             }
             bases.extend(own_guesses(target).into_iter().map(|guesses| domain.guessed(guesses, kind)));
@@ -128,11 +88,11 @@ impl<'a> Search<'a> {
             target,
             plan,
             moves,
-
             plain,
             values,
             ranks,
             past,
+            strides,
             shortlist,
             listed_for: None,
             has_moved: false,
@@ -235,7 +195,11 @@ impl<'a> Search<'a> {
     }
 
     fn add_sums(&mut self, neighbours: &[&Profile], kind: &Kind) {
-        let sums = sums::with_neighbours(self.target, self.past.as_ref(), neighbours, kind.sample);
+        let mut sums = sums::with_neighbours(self.target, self.past.as_ref(), neighbours, kind.sample);
+        if kind.is_array && self.past.is_some() && !neighbours.is_empty() {
+            let Profile { column, values, .. } = self.target;
+            sums.extend(autoregression::sums(*column, &values.all, neighbours, self.strides, kind));
+        }
         // Sifting is blind to residuals that are few but far apart, hence the allowance.
         let to_beat = self.plan.base.bits() + 0.5 * kind.sample.total_rows();
         let bases = self.values.best_sums(sums, kind.effort.predictions, to_beat, kind);
@@ -276,6 +240,29 @@ impl<'a> Search<'a> {
                 self.moves.extend(plan.extended(&features, kind));
             }
             self.moves.push(plan);
+        }
+    }
+
+    /// Tries contexts from further back in the column. They need no other column, so this comes after all moves.
+    pub(super) fn add_lagged_terms(&mut self, kind: &Kind) {
+        let has_memory = self.plan.terms.iter().any(|feature| feature.term.source == Source::PreviousCell);
+        if !lagged::may_pay(&self.plan, kind) || !(has_memory || kind.is_array) {
+            return;
+        }
+        let mut starts = vec![&self.plan];
+        // Where a few neighbours nearly decide a value, contexts beat any prediction.
+        if kind.is_array
+            && self.plain.base.symbols.by_value
+            && !Arc::ptr_eq(&self.plain.base, &self.plan.base)
+        {
+            starts.push(&self.plain);
+        }
+        let improved = starts.into_iter().map(|plan| {
+            let domain = self.ranks.filter(|_| !plan.base.transform.ranks.is_empty()).unwrap_or(self.values);
+            lagged::improve(plan, self.target.column, &domain.values.all, self.strides, kind)
+        });
+        if let Some(plan) = cheapest(improved).filter(|plan| lagged::pays(plan, &self.plan, kind)) {
+            self.plan = plan;
         }
     }
 

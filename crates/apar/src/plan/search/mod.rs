@@ -3,11 +3,14 @@
 //! Every column first finds its best plan alone, then the moves that other columns allow. A column that has
 //! made a move looks for its next one.
 
+mod autoregression;
 mod base;
 mod column;
 mod feature;
+mod lagged;
 mod lookups;
 mod order;
+mod plan;
 mod price;
 mod profile;
 mod regression;
@@ -20,10 +23,16 @@ use rayon::prelude::*;
 
 use super::effort::Effort;
 use super::recipe::{KindRows, Recipe};
+use crate::table::Strides;
 
+pub(super) use price::rough_bits;
 pub(super) use profile::Nature;
 use profile::Profile;
 use sample::{Sample, Sampled};
+
+/// A kind with no more stored columns than this, and at least so many rows, may be an array that nothing hints at.
+const MAX_ARRAY_COLUMNS: usize = 2;
+const MIN_ARRAY_ROWS: usize = 32_768;
 
 /// What all the searches in a kind share.
 struct Kind<'a> {
@@ -32,6 +41,9 @@ struct Kind<'a> {
     /// In the order of their columns.
     profiles: &'a [Profile<'a>],
     effort: &'a Effort,
+    strides: Strides,
+    /// Whether its columns' own past is worth a wider search than a table's.
+    is_array: bool,
 }
 
 impl Kind<'_> {
@@ -67,9 +79,10 @@ impl Kind<'_> {
 /// The bits that some values would take if they were planned alone.
 pub(super) fn bits_alone(values: &[i64], nature: Nature, rows: KindRows, effort: &Effort) -> f64 {
     let effort = &Effort { neighbours: 0, terms: 0, predictions: 1, ..*effort };
-    let sample = &Sample::new(rows.pages, effort);
+    let sample = &Sample::new(rows.pages, 1, effort);
     let profiles = &[Profile::new(0, nature, values, sample, effort)];
-    Search::new(&profiles[0], &Kind { rows, sample, profiles, effort }).plan.bits
+    let kind = Kind { rows, sample, profiles, effort, strides: Strides::default(), is_array: false };
+    Search::new(&profiles[0], &kind).plan.bits
 }
 
 /// A recipe for each of `columns`, which ascend and have at least one row. They depend only on each other.
@@ -78,13 +91,16 @@ pub(super) fn plan_kind(
     columns: &[(usize, Nature)],
     first_derived: usize,
     rows: KindRows,
+    strides: Strides,
     effort: &Effort,
 ) -> Vec<Recipe> {
-    let sample = &Sample::new(rows.pages, effort);
+    let stored = columns.partition_point(|&(column, _)| column < first_derived);
+    let sample = &Sample::new(rows.pages, stored, effort);
     let batches = (columns.len() * sample.len()).div_ceil(effort.sample_values).max(1);
     let batch_len = columns.len().div_ceil(batches).max(effort.neighbours).max(1);
-    let plans =
-        columns.chunks(batch_len).flat_map(|batch| plan_together(batch, first_derived, rows, sample, effort));
+    let plans = columns
+        .chunks(batch_len)
+        .flat_map(|batch| plan_together(batch, first_derived, rows, strides, sample, effort));
     plans.map(|(_, recipe)| recipe).collect()
 }
 
@@ -96,9 +112,12 @@ pub(super) fn bits_together(
     effort: &Effort,
     growth: f64,
 ) -> f64 {
-    let sample = &mut Sample::new(rows.pages, effort);
+    let sample = &mut Sample::new(rows.pages, columns.len(), effort);
     sample.scale *= growth;
-    plan_together(columns, first_derived, rows, sample, effort).into_iter().map(|(bits, _)| bits).sum()
+    plan_together(columns, first_derived, rows, Strides::default(), sample, effort)
+        .into_iter()
+        .map(|(bits, _)| bits)
+        .sum()
 }
 
 /// Each column's bits and recipe.
@@ -106,6 +125,7 @@ fn plan_together(
     columns: &[(usize, Nature)],
     first_derived: usize,
     rows: KindRows,
+    strides: Strides,
     sample: &Sample,
     effort: &Effort,
 ) -> Vec<(f64, Recipe)> {
@@ -113,7 +133,10 @@ fn plan_together(
         Profile::new(column, nature, rows.columns[column].numbers(), sample, effort)
     };
     let profiles: Vec<Profile> = columns.par_iter().with_max_len(1).map(profile).collect();
-    let kind = Kind { rows, sample, profiles: &profiles, effort };
+    let stored = columns.partition_point(|&(column, _)| column < first_derived);
+    let is_array =
+        strides != Strides::default() || (stored <= MAX_ARRAY_COLUMNS && rows.pages.rows() >= MIN_ARRAY_ROWS);
+    let kind = Kind { rows, sample, profiles: &profiles, effort, strides, is_array };
     let mut searches: Vec<Search> = profiles
         .par_iter()
         .with_max_len(1)
@@ -125,5 +148,6 @@ fn plan_together(
     if effort.neighbours > 0 && columns.len() > 1 {
         order::make_moves(&mut searches, &kind);
     }
+    searches.par_iter_mut().with_max_len(1).for_each(|search| search.add_lagged_terms(&kind));
     searches.into_iter().map(|search| (search.plan.bits, search.into_recipe())).collect()
 }

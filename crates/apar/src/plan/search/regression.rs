@@ -44,6 +44,11 @@ impl Series {
         Self::centred(steps.into_iter().map(keep).collect())
     }
 
+    /// Values that are to be fitted as they are, without a constant.
+    pub(super) fn exact(values: Vec<f64>) -> Self {
+        Self { energy: dot(&values, &values), values, unknown: Vec::new(), stand_in: 0.0 }
+    }
+
     fn centred(values: Vec<Option<f64>>) -> Self {
         let (count, total) =
             values.iter().flatten().fold((0.0, 0.0), |(count, total), value| (count + 1.0, total + value));
@@ -90,7 +95,7 @@ impl Regressors {
 }
 
 /// A column's value `lag` rows back, or its step there from the row before.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Operand {
     pub(super) column: usize,
     pub(super) lag: usize,
@@ -218,6 +223,11 @@ impl Fit {
         };
         let shift = (0..30).find(|&shift| rounding(shift) < 0.15 * self.error + 0.02).unwrap_or(30);
         self.with_shift(base, shift)
+    }
+
+    /// Each chosen operand with its weight.
+    pub(super) fn weights(&self) -> impl Iterator<Item = (Operand, f64)> {
+        self.terms.iter().map(|&(operand, weight, _)| (operand, weight))
     }
 
     /// The fit with whole weights, which an exact relation with some exceptions has.

@@ -10,6 +10,9 @@ use crate::plan::pages::Pages;
 /// How far back a column's own history looks past odd values before it gives up.
 const CARRY_REACH: usize = 8;
 
+/// A kind of few columns may sample this many values, as a long column can fill thousands of contexts.
+const NARROW_SAMPLE_VALUES: usize = 49_152;
+
 /// Rows far apart: neighbouring rows are often alike, which would pass for a pattern of the whole column.
 pub(super) struct Sample {
     pub(super) rows: Vec<u32>,
@@ -20,10 +23,12 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    pub(super) fn new(pages: &Pages, effort: &Effort) -> Self {
-        let total = pages.rows();
-        let wanted =
-            (total / effort.sample_share).clamp(effort.sample_rows.0, effort.sample_rows.1).min(total);
+    pub(super) fn new(pages: &Pages, columns: usize, effort: &Effort) -> Self {
+        let (total, (least, mut most)) = (pages.rows(), effort.sample_rows);
+        if effort.terms > 0 {
+            most = most.max(NARROW_SAMPLE_VALUES / columns.max(1));
+        }
+        let wanted = (total / effort.sample_share).clamp(least, most).min(total);
         let row = |index: usize| {
             let (start, end) = (index * total / wanted, (index + 1) * total / wanted);
             // The jitter keeps the sample out of step with periodic data.
@@ -45,6 +50,11 @@ impl Sample {
 
     pub(super) fn total_rows(&self) -> f64 {
         self.scale * self.len() as f64
+    }
+
+    /// About the most rows in a page.
+    pub(super) fn longest_page(&self) -> usize {
+        self.depths.iter().max().copied().unwrap_or(0) as usize
     }
 
     /// At most `count` places in the sample, spread evenly.

@@ -13,11 +13,11 @@ use super::sample::Sample;
 const PROBES: usize = 32;
 const MAX_PERIOD: usize = 2048;
 
-fn level(column: usize, lag: usize) -> Operand {
+pub(super) fn level(column: usize, lag: usize) -> Operand {
     Operand { column, lag, is_step: false }
 }
 
-fn step(column: usize, lag: usize) -> Operand {
+pub(super) fn step(column: usize, lag: usize) -> Operand {
     Operand { column, lag, is_step: true }
 }
 
@@ -36,8 +36,7 @@ pub(super) struct Past {
 }
 
 impl Past {
-    pub(super) fn new(target: &Profile, sample: &Sample, is_smooth: bool) -> Self {
-        let period = find_period(&target.values.all, sample);
+    pub(super) fn new(target: &Profile, sample: &Sample, period: Option<usize>, is_smooth: bool) -> Self {
         let recent = if is_smooth { 1..5 } else { 0..0 };
         let lags = recent.chain(
             period.into_iter().flat_map(|period| period - 1..=period).filter(|&lag| lag >= 5 || !is_smooth),
@@ -77,9 +76,8 @@ impl Past {
 
 /// The lag at which values or steps come closest to repeating, if that clearly beats the average lag:
 /// a grid's width, a day of hours, or a round of sensors.
-fn find_period(values: &[i64], sample: &Sample) -> Option<usize> {
-    let longest_page = sample.depths.iter().max().copied().unwrap_or(0) as usize;
-    let reach = (values.len() / 64).min(longest_page / 3).min(MAX_PERIOD);
+pub(super) fn find_period(values: &[i64], sample: &Sample) -> Option<usize> {
+    let reach = (values.len() / 64).min(sample.longest_page() / 3).min(MAX_PERIOD);
     let changes = |&row: &usize| row > reach && !is_reserved(values[row]) && values[row] != values[row - 1];
     let rows: Vec<usize> =
         sample.spread(16 * PROBES).map(|place| sample.rows[place] as usize).filter(changes).collect();

@@ -70,6 +70,7 @@ impl<'a> Kind<'a> {
     fn add(&mut self, part: &'a Part) {
         match part {
             Part::Literal(literal) => self.bits += 8.0 * literal.len() as f64,
+            Part::Strides(_) => {}
             Part::Field { .. } => unreachable!("only typed parts are priced"),
             Part::Separator(separator) => self.add(separator),
             Part::Typed { spelling, words, values, .. } => self.add_numbers(spelling, words, values),
