@@ -1,4 +1,4 @@
-"""How a column's values are spelled: spec/records.md and spec/binary.md."""
+"""How a column's values are spelled: spec/records.md, spec/binary.md and spec/lists.md."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -152,6 +152,33 @@ class Binary:
 
 
 @dataclass(frozen=True)
+class Count:
+    tag: ClassVar[int] = 7
+
+    separator: bytes
+
+    def write(self, out: Bits, own: int, write_string: WriteString) -> None:
+        note("repeat.empty-separator", not self.separator)
+        write_string(self.separator)
+
+
+@dataclass(frozen=True)
+class Derived:
+    """A latest column if it has a source, and a place column if not."""
+
+    tag: ClassVar[int] = 8
+
+    source: int | None = None
+
+    def write(self, out: Bits, own: int, write_string: WriteString) -> None:
+        derivation = 0 if self.source is None else 1
+        note(f"derivation.{derivation}")
+        out.number(derivation, "derivation")
+        if self.source is not None:
+            out.signed(self.source - own)
+
+
+@dataclass(frozen=True)
 class Bare:
     """A spelling without fields."""
 
@@ -164,4 +191,4 @@ class Bare:
 DICTIONARY, HIDDEN, TEXT = Bare(1), Bare(2), Bare(3)
 DECIMAL = Decimal()
 
-Spelling = Decimal | Time | Binary | Bare
+Spelling = Decimal | Time | Binary | Count | Derived | Bare

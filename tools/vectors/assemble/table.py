@@ -34,8 +34,20 @@ Piece = bytes | Separator | Slot | Choice
 
 
 @dataclass(frozen=True)
+class Verbatim:
+    """A model and streams that are given as bytes. By default there are none, as in a derived column."""
+
+    model: bytes = b""
+    pages: Sequence[bytes] = ()
+
+    def encode(self, own: int) -> tuple[bytes, list[bytes]]:
+        return self.model, list(self.pages)
+
+
+@dataclass(frozen=True)
 class Column:
-    values: Integers | Texts
+    # If they state no pages, the stream is empty in every page.
+    values: Integers | Texts | Verbatim
     spelling: Spelling = DECIMAL
     kind: int = 0
     name: bytes = b""
@@ -65,7 +77,7 @@ class Table:
         for page, records in enumerate(self.records):
             out = Bits()
             out.number(records, "record count")
-            write_parts(out, "stream lengths", [streams[page] for _, streams in columns])
+            write_parts(out, "stream lengths", [streams[page] if streams else b"" for _, streams in columns])
             payloads.append(out.finish("table page"))
         return model.finish("table model"), payloads
 

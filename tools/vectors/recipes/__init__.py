@@ -7,12 +7,16 @@ from . import (
     column_faults,
     container,
     container_faults,
+    derived,
     examples,
     integers,
     layouts,
+    list_faults,
+    list_limits,
     lzma,
     record_faults,
     records,
+    repeats,
     spellings,
     text,
     text_faults,
@@ -22,6 +26,8 @@ from .base import Recipe
 
 def every_recipe() -> Iterator[Recipe]:
     for module in (container, lzma, layouts, integers, arrays, text, records, spellings, examples):
+        yield from module.recipes()
+    for module in (repeats, derived, list_limits, list_faults):
         yield from module.recipes()
     for module in (container_faults, column_faults, text_faults, record_faults):
         yield from module.recipes()
