@@ -27,10 +27,10 @@ def routes() -> Entry:
 def series() -> Entry:
     draw = draws("series").__next__
     lines = []
-    for sensor in range(60):
+    for sensor in range(150):
         levels = accumulate((draw() % 5 - 2 for _ in range(draw() % 30)), initial=500 + draw() % 400)
-        lines.append(f'{{"sensor":{sensor},"levels":[{",".join(map(str, levels))}]}}\n')
-    return Entry(b"lists/series.jsonl", "".join(lines).encode())
+        lines.append(f"{sensor}: {' '.join(map(str, levels))}\n")
+    return Entry(b"lists/series.txt", "".join(lines).encode())
 
 
 def reads() -> Entry:

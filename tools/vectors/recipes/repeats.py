@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..assemble.entries import Segment
 from ..assemble.integers import REPEAT, Addend, Integers, Sum, odd
 from ..assemble.spellings import DICTIONARY, TEXT, Binary, Decimal, Style
-from ..assemble.table import Choice, Column, Separator, Slot, Table
+from ..assemble.table import Choice, Column, Piece, Separator, Slot, Table
 from ..assemble.text import Block, Form, Texts
 from .base import Recipe, archive, file, files, lines
 from .layouts import LINES, delimited
@@ -29,7 +29,7 @@ def flat_lists() -> Iterator[Recipe]:
         "The example of a repeat in the specification",
         files(file=Segment(EXAMPLE, [lines("4,5,7:a", ":b", "9:a")])),
     )
-    brackets = [b"[", repeat(0, 1), b"]"]
+    brackets: list[Piece] = [b"[", repeat(0, 1), b"]"]
     no_items = Table([brackets, [Slot(1)]], [counts(0, [0, 0]), decimals(1, [])], [2])
     no_separator = Table(
         [brackets, [Slot(1)]], [counts(0, [3, 1], separator=b""), decimals(1, [1, 2, 3, 4])], [2]
