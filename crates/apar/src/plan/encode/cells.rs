@@ -4,6 +4,7 @@
 //! for each code near the column's centre, and 128 to an octave further out.
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
 use apar_codes::partition::{self, Cost};
 use apar_format::bits::bit_length;
@@ -15,6 +16,7 @@ use apar_format::values::is_reserved;
 use crate::plan::distinct::{Extent, Tally};
 use crate::plan::effort::Effort;
 use crate::plan::recipe::Grain;
+use crate::plan::search::log2;
 
 /// Numbers closer than this to the centre can have cells of their own.
 pub(in crate::plan) const EXACT_REACH: u64 = 1 << EXACT_BITS;
@@ -178,7 +180,7 @@ pub(super) fn partition(codes: &[i64], grain: Grain, effort: &Effort) -> (Vec<Ce
         for zone in filled.chunk_by(|a, b| slots.zone(a.slot) == slots.zone(b.slot)) {
             cut_zone(zone, slots.zone(zone[0].slot), codes.len(), grain, effort, &mut groups);
         }
-        groups
+        if grain == Grain::Free { join_across_zones(&filled, &groups, &slots) } else { groups }
     };
     let mut groups = cut(grain);
     if groups.len() > MAX_CELLS {
@@ -190,6 +192,44 @@ pub(super) fn partition(codes: &[i64], grain: Grain, effort: &Effort) -> (Vec<Ce
     }
     symbols.iter_mut().for_each(|symbol| *symbol = cell_of[usize::from(*symbol)]);
     (groups.into_iter().map(span).collect(), symbols)
+}
+
+/// Zones are cut apart, so a short column of large numbers has a few in each of many octaves. This joins
+/// neighbours wherever a cell's bounds cost more than the cell saves.
+fn join_across_zones<'a>(
+    filled: &'a [FilledSlot],
+    groups: &[&[FilledSlot]],
+    slots: &Slots,
+) -> Vec<&'a [FilledSlot]> {
+    let bits = |&(ref group, rows): &(Range<usize>, u32)| {
+        let Cell { low, high } = span(&filled[group.clone()]);
+        let width_bits = f64::from(log2(high.abs_diff(low) as f32 + 1.0));
+        // A cell stores the gap before it, which is about as wide as its distance from the centre, and its width.
+        let bounds_bits = f64::from(bit_length(low.abs_diff(slots.centre) >> 2)) + width_bits;
+        FREE_CELL_BITS + bounds_bits + f64::from(rows) * (width_bits - f64::from(log2(rows as f32)))
+    };
+    let is_far = |group: &Range<usize>| {
+        [group.start, group.end - 1].into_iter().any(|at| matches!(slots.zone(filled[at].slot), Zone::Far(_)))
+    };
+    let (mut joined, mut end) = (Vec::<(Range<usize>, u32)>::new(), 0);
+    for group in groups {
+        let mut last = (end..end + group.len(), group.iter().map(|one| one.count).sum());
+        end = last.0.end;
+        while let Some(before) = joined.last().filter(|before| is_far(&before.0) || is_far(&last.0)) {
+            let both = (before.0.start..last.0.end, before.1 + last.1);
+            let Cell { low, high } = span(&filled[both.0.clone()]);
+            if is_reserved(low)
+                || high.abs_diff(low) >= MAX_CELL_WIDTH
+                || bits(&both) >= bits(before) + bits(&last)
+            {
+                break;
+            }
+            joined.pop();
+            last = both;
+        }
+        joined.push(last);
+    }
+    joined.into_iter().map(|(group, _)| &filled[group]).collect()
 }
 
 fn span(filled: &[FilledSlot]) -> Cell {

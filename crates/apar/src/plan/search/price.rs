@@ -24,7 +24,7 @@ const CLUSTER_NUMBER_BITS: f32 = 4.5;
 
 /// A base-2 logarithm of a positive number, within 0.0002, and the same on every machine.
 #[inline(always)]
-pub(super) fn log2(value: f32) -> f32 {
+pub(in crate::plan) fn log2(value: f32) -> f32 {
     let bits = value.to_bits();
     let fraction = f32::from_bits(bits & 0x007F_FFFF | 0x3F80_0000) - 1.0;
     let curve = 0.438_07 + fraction * (-0.236_69 + fraction * 0.080_31);
