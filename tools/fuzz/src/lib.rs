@@ -19,11 +19,13 @@ pub struct Target {
 }
 
 /// Every target.
-pub const TARGETS: [Target; 9] = [
+pub const TARGETS: [Target; 11] = [
     splitters::DELIMITED,
     splitters::FIXED,
     splitters::JSON,
     splitters::LINES,
+    splitters::MARKUP,
+    splitters::SQL,
     splitters::NPY,
     splitters::PLY,
     segments::TABLE,

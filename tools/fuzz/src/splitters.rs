@@ -29,6 +29,16 @@ pub(crate) const LINES: Target = Target {
     check: |input| round_trip(input, "lines"),
     seeds: || with_settings(generated(&LINE_FILES)),
 };
+pub(crate) const MARKUP: Target = Target {
+    name: "markup",
+    check: |input| round_trip(input, "markup"),
+    seeds: || with_settings(generated(&[samples::xml])),
+};
+pub(crate) const SQL: Target = Target {
+    name: "sql",
+    check: |input| round_trip(input, "sql"),
+    seeds: || with_settings(generated(&[samples::sql])),
+};
 pub(crate) const NPY: Target = Target {
     name: "npy",
     check: |input| !input.starts_with(b"ply") && round_trip(input, "array"),
@@ -44,7 +54,8 @@ type Generator = fn(&mut Random, usize) -> Vec<u8>;
 
 const JSON_FILES: [Generator; 4] =
     [samples::json_array, samples::json_lines, samples::json_map, samples::geo_json];
-const LINE_FILES: [Generator; 3] = [samples::log, samples::obj, samples::ascii_ply];
+const LINE_FILES: [Generator; 5] =
+    [samples::log, samples::obj, samples::ascii_ply, samples::fastq, samples::sparse_rows];
 const NPY_FILES: [Generator; 2] =
     [|random, rows| samples::plain_npy(random, rows / 8), samples::structured_npy];
 
@@ -55,7 +66,7 @@ fn generated(generators: &[Generator]) -> impl Iterator<Item = Vec<u8>> {
 
 /// A sound file of each shape.
 pub(crate) fn files(rows: usize) -> Vec<Vec<u8>> {
-    let others: [Generator; 2] = [samples::fixed_width, samples::binary_ply];
+    let others: [Generator; 4] = [samples::xml, samples::sql, samples::fixed_width, samples::binary_ply];
     let generators = [&JSON_FILES[..], &LINE_FILES, &NPY_FILES, &others].concat();
     let delimited = (0..12).map(|seed| tables::delimited(seed, rows));
     generators.iter().map(|generate| generate(&mut Random(1), rows)).chain(delimited).collect()

@@ -9,8 +9,8 @@ use apar_format::records::{Column, ColumnId, KindId, Spelling};
 use apar_format::values::{MIN_NUMBER, Values, is_reserved};
 use rayon::prelude::*;
 
+use super::calibration::Calibration;
 use super::effort::Effort;
-use super::lattice::Lattice;
 use super::recipe::{Grain, Recipe};
 use super::{factors, floats};
 use crate::table::Table;
@@ -80,21 +80,21 @@ impl Hidden<'_> {
     fn add_counts(&mut self, kind: KindId, quantities: &[ColumnId]) {
         let find = |&id: &ColumnId| {
             let values = self.table.values[id].numbers();
-            let lattice = self.recipes[id].is_none().then(|| Lattice::find(values))??;
-            Some((id, lattice, lattice.counts(values)))
+            let calibration = self.recipes[id].is_none().then(|| Calibration::find(values))??;
+            Some((id, calibration, calibration.counts(values)))
         };
         let found: Vec<_> = quantities.par_iter().filter_map(find).collect();
         // A sum has no constant of its own.
         let Some(ones) = found.first().and_then(|(.., counts)| self.add(kind, vec![1; counts.len()])) else {
             return;
         };
-        for (id, lattice, counts) in found {
+        for (id, calibration, counts) in found {
             let has_odd_values = counts.iter().any(|&count| is_reserved(count));
             let Some(counts) = self.add(kind, counts) else { return };
             // The counts have the column's odd values too, which then cost it nothing more.
             let is_odd =
                 has_odd_values.then(|| Term { source: Source::Value(counts), boundaries: vec![MIN_NUMBER] });
-            self.predict(id, Prediction::Sum(lattice.sum(counts, ones)), is_odd.into_iter().collect());
+            self.predict(id, Prediction::Sum(calibration.sum(counts, ones)), is_odd.into_iter().collect());
         }
     }
 }

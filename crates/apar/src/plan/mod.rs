@@ -1,5 +1,6 @@
 //! Choosing each column's model, and coding a table with them.
 
+mod calibration;
 mod derived;
 mod dictionary;
 mod distinct;
@@ -10,7 +11,6 @@ mod floats;
 mod hidden;
 #[cfg(feature = "internals")]
 pub mod kernels;
-mod lattice;
 pub(crate) mod lzma;
 mod pages;
 pub(crate) mod price;

@@ -2,8 +2,8 @@
 
 use apar_format::values::{Strings, Values};
 
+use super::calibration::Calibration;
 use super::effort::Effort;
-use super::lattice::Lattice;
 use super::pages::Pages;
 use super::recipe::KindRows;
 use super::search::{Nature, bits_together};
@@ -50,8 +50,8 @@ pub(crate) fn columns_bits(mut columns: Vec<PricedColumn>, places: Option<Vec<i6
         ..Effort::of(Level::Default)
     };
     for column in columns.iter_mut().filter(|column| !column.is_labels) {
-        if let Some(lattice) = Lattice::find(&column.values) {
-            column.values = lattice.counts(&column.values);
+        if let Some(calibration) = Calibration::find(&column.values) {
+            column.values = calibration.counts(&column.values);
         }
     }
     let first_derived = columns.len();

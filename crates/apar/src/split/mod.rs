@@ -19,6 +19,7 @@ mod typing;
 
 use std::sync::Arc;
 
+pub(crate) use nested::inner_values;
 pub(crate) use shape::{Declined, FileStart, Shape, Source, Splitter};
 
 use crate::level::Settings;
@@ -59,6 +60,12 @@ pub(crate) fn sniff_with_reasons(file: FileStart, mut hear: impl FnMut(&'static 
         }
     }
     if file.is_binary() { Shape::Binary } else { Shape::Text }
+}
+
+/// The shape of a region of a file that began as plain text. Its rows are still lines.
+pub(crate) fn sniff_region(text: &[u8]) -> Shape {
+    lines::sniff(text, b"")
+        .map_or(Shape::Text, |lines| Shape::Columns { name: "lines", splitter: Arc::new(lines) })
 }
 
 /// Finds the columns of `bytes`, which `sources` cover in order. Their shapes have one group key.

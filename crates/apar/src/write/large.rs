@@ -15,7 +15,7 @@ use apar_format::{Result, Revision};
 use super::catalog::ContentId;
 use super::paths::InputFile;
 use super::stretch::{self, Part, Stretch};
-use super::{Writer, guarded, read_more, sniff};
+use super::{Writer, guarded, read_more, sniff, sniff_region};
 use crate::fs::walk::Found;
 use crate::report::Report;
 use crate::split::{FileStart, Shape};
@@ -160,6 +160,11 @@ fn fingerprint(found: &Found, input: &InputFile) -> io::Result<blake3::Hash> {
     Ok(hasher.update(&size.to_le_bytes()).update(stretch::extension(&found.name)).finalize())
 }
 
+/// With shorter ones, a file could have more extents than a list holds.
+fn shortest_stretch(size: u64) -> u64 {
+    size / (MAX_EXTENTS as u64 / 4)
+}
+
 enum Cut {
     Hole(u64),
     Data(Stretch),
@@ -199,8 +204,8 @@ impl<'a> Cutter<'a> {
             (shape, panic) = sniff(FileStart::new(name, &ahead, size, revision));
         }
         let values_per_byte = stretch::values_per_byte(&shape, &ahead);
-        let least = size / (MAX_EXTENTS as u64 / 4);
-        let most = (stretch::longest(values_per_byte) as u64).max(least).min(LONGEST_STRETCH);
+        let most =
+            (stretch::longest(values_per_byte) as u64).max(shortest_stretch(size)).min(LONGEST_STRETCH);
         let (name, layout, shape) = (name.clone(), shape.layout(), Arc::new(shape));
         let (offset, crc, extents, starts_inside_line, starts_inside_record) = Default::default();
         Ok(Self {
@@ -238,11 +243,14 @@ impl<'a> Cutter<'a> {
             // A short hole further on costs less as zeros than as a segment of its own.
             want = want.min((data.end - data.start).max(self.most / 8));
         }
-        let want = want as usize;
+        let mut want = want as usize;
         let has_records = self.shape.has_columns() || self.layout != Layout::Bytes;
         let len = left.min((want + if has_records { LOOK_AHEAD } else { 0 }) as u64) as usize;
         let mut bytes = std::mem::replace(&mut self.ahead, spare);
         read_more(self.input.reader(), len.saturating_sub(bytes.len()), &mut bytes)?;
+        if matches!(*self.shape, Shape::Text) {
+            want = want.min(self.look_for_columns(&bytes));
+        }
         let part = Part {
             name: self.name.clone(),
             content,
@@ -253,7 +261,7 @@ impl<'a> Cutter<'a> {
             starts_inside_line: self.starts_inside_line,
         };
         let has_columns = self.shape.has_columns() && !self.starts_inside_record;
-        let end = if has_records && (want as u64) < left { self.cut(&bytes, want) } else { want };
+        let end = if has_records && (want as u64) < left { self.cut(&mut bytes, want)? } else { want };
         self.ahead.extend_from_slice(&bytes[end..]);
         bytes.truncate(end);
         (self.offset, self.crc) = (self.offset + end as u64, crc::extend(self.crc, &bytes));
@@ -261,10 +269,34 @@ impl<'a> Cutter<'a> {
         Ok(Cut::Data(Stretch { bytes, parts: vec![Part { range: 0..end, ..part }], has_columns, values }))
     }
 
-    fn cut(&mut self, bytes: &[u8], want: usize) -> usize {
-        let found = guarded(|| self.shape.cut(bytes, self.offset, want));
-        let found = found.map_err(|panic| self.panic = Some(panic)).ok().flatten();
-        let found = found.filter(|end| (1..=bytes.len()).contains(end));
+    /// Gives the rest of a plain text the shape of these bytes, and says how many of them a stretch may then have.
+    fn look_for_columns(&mut self, bytes: &[u8]) -> usize {
+        let (shape, panic) = sniff_region(bytes);
+        self.panic = self.panic.take().or(panic);
+        if shape.has_columns() {
+            self.values_per_byte = stretch::values_per_byte(&shape, &bytes[bytes.len() / 2..]);
+            self.most = (stretch::longest(self.values_per_byte) as u64)
+                .max(shortest_stretch(self.size))
+                .min(self.most);
+            self.shape = Arc::new(shape);
+        }
+        self.most as usize
+    }
+
+    /// Reads on if one record is longer than the stretch was meant to be.
+    fn cut(&mut self, bytes: &mut Vec<u8>, want: usize) -> io::Result<usize> {
+        let left = self.size - self.offset;
+        let found = loop {
+            let found = guarded(|| self.shape.cut(bytes, self.offset, want));
+            let found = found.map_err(|panic| self.panic = Some(panic)).ok().flatten();
+            let more = left.min(LONGEST_STRETCH).saturating_sub(bytes.len() as u64).min(bytes.len() as u64);
+            match found.filter(|end| (1..=bytes.len()).contains(end)) {
+                None if self.layout == Layout::Lines => break None,
+                None if bytes.len() as u64 == left => break Some(bytes.len()),
+                None if more > 0 => read_more(self.input.reader(), more as usize, bytes)?,
+                found => break found,
+            }
+        };
         let end = found.unwrap_or(want);
         self.starts_inside_record = found.is_none();
         self.starts_inside_line = self.layout == Layout::Lines && bytes[end - 1] != b'\n';
@@ -272,6 +304,6 @@ impl<'a> Cutter<'a> {
             // Unlike a line, such a record cannot be scanned from its middle, so the file's rows are given up.
             (self.shape, self.layout, self.values_per_byte) = (Arc::new(Shape::Binary), Layout::Bytes, 0.0);
         }
-        end
+        Ok(end)
     }
 }

@@ -163,7 +163,10 @@ struct Loaded {
 
 impl Loaded {
     fn new(name: Arc<[u8]>, bytes: Vec<u8>, revision: Revision) -> Self {
-        let (shape, panic) = sniff(FileStart::new(&name, &bytes, bytes.len() as u64, revision));
+        let (shape, panic) = match sniff(FileStart::new(&name, &bytes, bytes.len() as u64, revision)) {
+            (Shape::Text, _) if bytes.len() > FileStart::HEAD_LEN => sniff_region(&bytes),
+            sniffed => sniffed,
+        };
         // The name is a hint to the layout, so equal bytes can differ in it.
         let layout = postcard::to_allocvec(&shape.layout()).unwrap_or_default();
         let hash = blake3::Hasher::new()
@@ -183,6 +186,12 @@ fn sniff(file: FileStart) -> (Shape, Option<String>) {
         split::sniff(file)
     });
     sniffed.map_or_else(|panic| (Shape::Binary, Some(panic)), |shape| (shape, None))
+}
+
+/// Like [`sniff`], for text further on in a file whose start had no columns.
+fn sniff_region(text: &[u8]) -> (Shape, Option<String>) {
+    guarded(|| split::sniff_region(text))
+        .map_or_else(|panic| (Shape::Text, Some(panic)), |shape| (shape, None))
 }
 
 /// Turns a panic into its message: a bug in finding structure may cost size, but never the archive.

@@ -8,7 +8,7 @@ use apar_format::layout::{Layout, Record};
 use super::catalog::ContentId;
 use crate::level::Level;
 use crate::plan::{lzma, search_memory};
-use crate::split::{FileStart, Shape};
+use crate::split::{self, FileStart, Shape};
 
 /// A longer table gains little more from sharing its model.
 const LONGEST_TABLE: usize = 40 << 20;
@@ -63,6 +63,9 @@ pub(super) fn values_per_byte(shape: &Shape, start: &[u8]) -> f64 {
         Layout::Delimited(layout) => memchr::memchr2_iter(layout.dialect.delimiter, b'\n', sample).count(),
         _ => sample.windows(2).filter(|pair| pair[0] > b' ' && (pair[1] <= b' ' || pair[1] == b',')).count(),
     };
+    let inner = split::inner_values(sample);
+    // Dates and the like look like several values, so a few more prove nothing.
+    let values = if inner > values + values / 2 { inner } else { values };
     (values + 1) as f64 / (sample.len() + 1) as f64
 }
 

@@ -25,8 +25,8 @@ use super::effort::Effort;
 use super::recipe::{KindRows, Recipe};
 use crate::table::Strides;
 
-pub(super) use price::rough_bits;
 pub(super) use price::log2;
+pub(super) use price::rough_bits;
 pub(super) use profile::Nature;
 use profile::Profile;
 use sample::{Sample, Sampled};

@@ -213,7 +213,7 @@ fn very_wide_tables_are_split_up_to_a_limit() {
     };
     let columns =
         |bytes: Vec<u8>| checked_split(&shape_of("a.csv", &bytes), &bytes, 0).map(|table| table.values.len());
-    assert_eq!([columns(text(10_000)), columns(text(100_000))], [Some(10_000), None]);
+    assert_eq!([columns(text(10_000)), columns(text(100_000))], [Some(2), None], "one list, or none");
 }
 
 proptest! {

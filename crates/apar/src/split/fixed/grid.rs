@@ -65,7 +65,7 @@ impl Grid {
         };
         let is_packed = grid.starts.len() >= 2
             && share(&|row| row.iter().filter(|byte| byte.is_ascii_digit()).count()) > 0.5
-            && (is_even || share(&|row| memchr::memchr_iter(b' ', row).count()) < 0.02);
+            && (is_even || share(&|row| memchr::memchr3_iter(b' ', b',', b';', row).count()) < 0.02);
         let fitting = lines.iter().filter(|line| grid.fits(line)).count();
         ((is_aligned || is_packed) && fitting * 4 >= lines.len() * 3).then_some(grid)
     }

@@ -3,6 +3,7 @@
 //! A sample of the values proposes a few cuts. Each is typed, which cuts its own fields in turn, and priced.
 
 mod cuts;
+mod density;
 mod price;
 mod propose;
 mod scan;
@@ -12,6 +13,7 @@ use std::ops::RangeInclusive;
 use apar_format::Revision;
 use apar_format::values::Values;
 pub(super) use cuts::{Cut, Rows, WHOLE, common_classes};
+pub(crate) use density::inner_values;
 use price::Pricing;
 use rayon::prelude::*;
 pub(super) use scan::closing_quote;

@@ -20,7 +20,7 @@ const KEYED_SHARE: f64 = 0.4;
 /// Spaces part fields, and not prose, if this share of the words have a digit.
 const NUMERIC_WORDS_SHARE: f64 = 0.25;
 /// Strings of scores or bases: their least mean length, and the most different bytes in them.
-const MIN_SEQUENCE_LEN: usize = 20;
+pub(super) const MIN_SEQUENCE_LEN: usize = 20;
 const MAX_SEQUENCE_ALPHABET: usize = 66;
 /// Where all but one byte in so many are of so few letters, this many of them make a word.
 const BYTES_PER_RARE_BYTE: usize = 32;
@@ -92,9 +92,15 @@ pub(super) fn propose(sample: &[&[u8]], has_repeats: bool) -> Vec<Cut> {
     let padded = sample.iter().filter(|text| memchr::memmem::find(text, b"  ").is_some()).count();
     cuts.extend((!is_prose && padded * 2 > sample.len()).then_some(Cut::Aligned));
     if let Some(sequence) = sequence_cut(sample, total as usize).filter(|_| has_repeats) {
-        // Scores may be any bytes, delimiters among them.
-        cuts.retain(|cut| matches!(cut, Cut::Tuple(_)) && steady.is_some());
-        cuts.push(sequence);
+        // Scores may be any bytes, delimiters among them, but unlike paths and pairs they are mostly capitals.
+        let capitals =
+            sample.iter().flat_map(|text| text.iter()).filter(|byte| byte.is_ascii_uppercase()).count();
+        match steady {
+            Some(_) => {}
+            None if 2 * capitals > total as usize => cuts = vec![sequence],
+            None if cuts.contains(&Cut::Enclosed) => {}
+            None => cuts.push(sequence),
+        }
     }
     cuts
 }

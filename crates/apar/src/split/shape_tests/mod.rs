@@ -1,5 +1,6 @@
 //! Files of every shape but delimited text, split and spelled back.
 
+mod nesting;
 mod samples;
 
 use std::sync::Arc;
@@ -20,7 +21,11 @@ use crate::tests::sniff_whole;
 
 type Generator = fn(&mut Random, usize) -> Vec<u8>;
 
-const GENERATORS: [Generator; 11] = [
+const GENERATORS: &[Generator] = &[
+    samples::xml,
+    samples::sql,
+    samples::fastq,
+    samples::sparse_rows,
     samples::json_array,
     samples::json_lines,
     samples::json_map,
@@ -183,10 +188,15 @@ fn json_layouts_are_told_apart() {
 }
 
 #[test]
-fn json_nested_too_deeply_has_no_table() {
+fn a_json_row_that_is_too_deep_or_too_long_costs_only_itself() {
+    let file = String::from_utf8(samples::json_array(&mut Random(1), 3000)).unwrap();
+    let (deep, long) = ("[".repeat(50_000) + &"]".repeat(50_000), format!("\"{}\"", "x".repeat(1_100_000)));
+    for value in [deep, long] {
+        let table = table_of(file.replace(r#"{"id": 2900,"#, &format!(r#"{{"id": {value},"#)).as_bytes());
+        assert_eq!(count(&table, "price"), 3000);
+    }
     for opening in ["[", r#"{"a":"#] {
         let file = opening.repeat(100_000).into_bytes();
-        assert!(shape_of(&file).get::<super::json::Json>().is_some());
         assert!(split_at(&shape_of(&file), &file, 0).is_none());
     }
 }

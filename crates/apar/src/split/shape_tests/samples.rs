@@ -178,3 +178,60 @@ pub(super) fn structured_npy(random: &mut Random, rows: usize) -> Vec<u8> {
     };
     npy(descr, "False", &format!("({rows},)"), (0..rows).flat_map(record))
 }
+
+pub(super) fn xml(random: &mut Random, rows: usize) -> Vec<u8> {
+    let mut serial = 1000;
+    let mut tag = |random: &mut Random, _| match random.below(3) {
+        0 => {
+            serial += 1;
+            format!(r#"<tag k="serial" v="{serial}"/>"#)
+        }
+        1 => format!(
+            r#"<tag k="keeper" v="{}"/>"#,
+            random.join(6, " ", |random, _| random.pick(&NAMES).into())
+        ),
+        _ => format!("<note><!-- <b> --><![CDATA[a < b]]>{}</note>", random.pick(&NAMES)),
+    };
+    let mast = |random: &mut Random, id| {
+        let (count, lat, lon) = (random.below(5), random.decimal(), random.decimal());
+        let tags = random.join(count, "\n      ", &mut tag);
+        format!(
+            "  <mast id='{id}'>\n    <at lat=\"{lat}\" lon=\"{lon}\"/>\n    <tags>{tags}</tags>\n  </mast>\n"
+        )
+    };
+    format!("<?xml version=\"1.0\"?>\n<masts>\n{}</masts>\n", random.join(rows, "", mast)).into()
+}
+
+pub(super) fn sql(random: &mut Random, rows: usize) -> Vec<u8> {
+    let tuple = |random: &mut Random, id| {
+        format!(r"({id},'{}''s (\'old\'), x',{})", random.pick(&NAMES), random.decimal())
+    };
+    let inserted = random.join(rows, ",", tuple);
+    let copied = random.join(rows, "\n", |random, id| format!("{id}\t\\N\t{}", random.below(500)));
+    format!(
+        "-- a dump\nINSERT INTO `sales` VALUES {inserted};\nCOPY stock (a, b, c) FROM stdin;\n{copied}\n\\.\n"
+    )
+    .into()
+}
+
+pub(super) fn fastq(random: &mut Random, rows: usize) -> Vec<u8> {
+    let read = |random: &mut Random, id| {
+        let bases = random.join(60, "", |random, _| random.pick(&["A", "C", "G", "T"]).into());
+        let scores =
+            random.join(60, "", |random, place| char::from(73 - random.below(1 + place / 4) as u8).into());
+        format!("@run7.{id} lane:{}:{}\n{bases}\n+\n{scores}\n", random.below(9), random.below(20_000))
+    };
+    random.join(rows, "", read).into()
+}
+
+/// A label, then pairs of an index and a value.
+pub(super) fn sparse_rows(random: &mut Random, rows: usize) -> Vec<u8> {
+    let row = |random: &mut Random, _| {
+        let count = 3 + random.below(40);
+        let pairs = random.join(count, " ", |random, place| {
+            format!("{}:{}", 3 * place + random.below(3), random.below(99))
+        });
+        format!("{} {pairs}\n", random.pick(&["+1", "-1"]))
+    };
+    random.join(rows, "", row).into()
+}

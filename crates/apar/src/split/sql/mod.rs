@@ -60,8 +60,10 @@ impl Splitter for Sql {
         let record_ends: Vec<u32> = spans.iter().map(|span| span.end).collect();
         let nesting = Nesting::new(bytes, &record_ends, settings);
         let arms = tables.iter().map(|records| table_draft(records, &nesting)).collect();
-        let draft = nesting.rows(&spans, b"statement").choice(selector, arms);
-        let draft = draft.ok_or(Declined::Because("none of its tables has rows enough"))?;
+        let rows = nesting.rows(&spans, b"statement");
+        // A segment may lie wholly inside one `COPY`, whose rows are then lines like any other.
+        let draft =
+            rows.choice(selector, arms).unwrap_or_else(|| Draft { parts: vec![rows.field(spans.clone())] });
         draft.into_nested_table(bytes, record_ends, Vec::new(), settings)
     }
 

@@ -14,7 +14,7 @@ const FITTED_ROWS: usize = 2048;
 const MIN_DISTINCT: usize = 24;
 /// With a smaller step, any whole numbers are close to multiples of it.
 const MIN_STEP: i64 = 4;
-/// One value in this many may be off the lattice.
+/// One value in this many may be off the steps.
 const VALUES_PER_STRAY: usize = 32;
 /// Floats hold differences of values up to this size exactly, with room for fractions.
 const MAX_VALUE_BITS: u32 = 40;
@@ -23,7 +23,7 @@ const FITTING_ROUNDS: usize = 24;
 
 /// The values `origin + floor(count * step + offset)`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Lattice {
+pub(super) struct Calibration {
     origin: i64,
     step: f64,
     offset: f64,
@@ -61,7 +61,7 @@ fn common_step(numbers: &[i64]) -> Option<f64> {
     (checked >= MIN_DISTINCT / 2).then_some(step)
 }
 
-impl Lattice {
+impl Calibration {
     pub(super) fn find(values: &[i64]) -> Option<Self> {
         let step = (values.len() >= MIN_ROWS).then(|| common_step(&distinct(values, PROBE_ROWS)))??;
         let numbers = distinct(values, FITTED_ROWS);
@@ -72,10 +72,10 @@ impl Lattice {
             return None;
         }
         let (step, points) = count_outwards(step, &distances);
-        let lattice = Self::fit(origin, step, &points)?;
-        let is_exact = |&&number: &&i64| lattice.value(lattice.count(number)) == number;
+        let calibration = Self::fit(origin, step, &points)?;
+        let is_exact = |&&number: &&i64| calibration.value(calibration.count(number)) == number;
         let strays = numbers.len() - numbers.iter().filter(is_exact).count();
-        (strays * VALUES_PER_STRAY <= numbers.len()).then_some(lattice)
+        (strays * VALUES_PER_STRAY <= numbers.len()).then_some(calibration)
     }
 
     /// The step and offset that leave the narrowest band of errors, for pairs of a count and a distance.
@@ -104,7 +104,7 @@ impl Lattice {
         self.origin + (count as f64 * self.step + self.offset).floor() as i64
     }
 
-    /// Odd values stay as they are. A number off the lattice gets the nearest count that a sum can use.
+    /// Odd values stay as they are. A number off the steps gets the nearest count that a sum can use.
     pub(super) fn counts(&self, values: &[i64]) -> Vec<i64> {
         let most = ((1i64 << MAX_VALUE_BITS) as f64 / self.step) as i64;
         let count =
@@ -147,9 +147,9 @@ mod tests {
         for (step, offset) in [(1e6 / 132.0, 0.5), (25.4, -1234.3), (5.555, 7.1)] {
             let value = |row| ((noise(1, row) % 300) as f64 * step + offset).floor() as i64;
             let values: Vec<i64> = (0..3000).map(value).collect();
-            let lattice = Lattice::find(&values).unwrap();
-            let Sum { addends, shift } = lattice.sum(0, 1);
-            let predicted = lattice
+            let calibration = Calibration::find(&values).unwrap();
+            let Sum { addends, shift } = calibration.sum(0, 1);
+            let predicted = calibration
                 .counts(&values)
                 .into_iter()
                 .map(|count| (count * addends[0].weight + addends[1].weight) >> shift);
@@ -160,7 +160,7 @@ mod tests {
         }
         for range in [100, 100_000, u64::MAX] {
             let values: Vec<i64> = (0..3000).map(|row| (noise(2, row) % range) as i64).collect();
-            assert!(Lattice::find(&values).is_none());
+            assert!(Calibration::find(&values).is_none());
         }
     }
 }
