@@ -6,8 +6,12 @@
 use apar_format::columns::sum::operand;
 use apar_format::values::{Values, is_reserved};
 
+/// A few times this many rows are tested, so that chance divides too few of them.
 const PROBES: usize = 48;
+/// How far from a product its factor is looked for.
 const NEIGHBOURS: usize = 8;
+/// One row in this many may be no multiple, as rounding and corrections leave some.
+const ROWS_PER_MISS: usize = 32;
 
 /// A column among the neighbours of `quantities[place]` that divides it nearly always, though it varies.
 pub(super) fn find_factor(place: usize, quantities: &[usize], columns: &[Values]) -> Option<usize> {
@@ -24,7 +28,7 @@ pub(super) fn find_factor(place: usize, quantities: &[usize], columns: &[Values]
             let (value, factor) = (values[row], operand(factors[row]));
             if factor == 0 || value % factor != 0 {
                 misses += 1;
-                if misses > telling.len() / 32 {
+                if misses > telling.len() / ROWS_PER_MISS {
                     return false;
                 }
             } else if factor.abs() > 1 && value.abs() > factor.abs() {

@@ -21,6 +21,11 @@ const SIGNATURES: [(usize, &[u8]); 17] = [
     (0, b"fLaC"),
 ];
 
+/// The bytes that show whether a file looks random.
+const SAMPLE_BYTES: usize = 8 << 10;
+/// Of random bytes, one pair in 256 is equal. Coded data comes close, and anything that zstd could shrink does not.
+const MIN_PAIRS_PER_EQUAL: u64 = 220;
+
 /// Most of these formats can also hold their content as it is, so the bytes must look random too.
 pub(super) fn is_compressed(head: &[u8]) -> bool {
     let has =
@@ -30,9 +35,9 @@ pub(super) fn is_compressed(head: &[u8]) -> bool {
 
 /// Whether two bytes are equal hardly more often than by chance.
 fn looks_random(bytes: &[u8]) -> bool {
-    let sample = &bytes[..bytes.len().min(8 << 10)];
+    let sample = &bytes[..bytes.len().min(SAMPLE_BYTES)];
     let mut counts = [0u64; 256];
     sample.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
     let pairs = |count: u64| count * count.saturating_sub(1);
-    counts.into_iter().map(pairs).sum::<u64>() * 220 < pairs(sample.len() as u64)
+    counts.into_iter().map(pairs).sum::<u64>() * MIN_PAIRS_PER_EQUAL < pairs(sample.len() as u64)
 }

@@ -9,6 +9,8 @@ use super::schema::{NOWHERE, NodeId, ROOT, Schema};
 
 pub(super) type SlotId = usize;
 
+/// A list needs no records of its own unless one in this many has a second item.
+const LISTS_PER_SECOND_ITEM: usize = 16;
 /// A path with fewer values is cheaper as part of the text between the others.
 const MIN_VALUES: usize = 8;
 /// So is a key that fewer than one object in this many has.
@@ -112,8 +114,8 @@ impl Slots {
             self.places[id].tuple = first..self.slots.len();
             item_scalars = 0;
         }
-        // A list that hardly ever has a second item needs no records of its own.
-        let repeats = (item_scalars + item.containers) * 16 > node.containers * 17;
+        let repeats = (item_scalars + item.containers) * LISTS_PER_SECOND_ITEM
+            > node.containers * (LISTS_PER_SECOND_ITEM + 1);
         let (slot_count, started_kind) = (self.slots.len(), self.starts_kind);
         self.starts_kind |= repeats;
         if node.is_map && item.count() >= least {

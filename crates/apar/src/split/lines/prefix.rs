@@ -9,15 +9,27 @@ use crate::split::draft::{Part, Span, spread};
 use crate::split::runs::StringRuns;
 use crate::split::typing::are_times;
 
+/// No log starts its lines with more.
 const MAX_WORDS: usize = 16;
 /// The prefix ends before this many words in a row that are no variables.
 const MAX_PLAIN_RUN: usize = 3;
 /// As in `Sun Dec 4 04:47:44 2005`.
 const MAX_TIME_WORDS: usize = 5;
+/// The lines that show whether some words are a time.
 const TIME_SAMPLE: usize = 32;
+/// A bracket or quote that is not closed this soon is an ordinary byte.
 const MAX_GROUP_BYTES: usize = 1024;
 /// How far into a line its time may lie.
 const TIME_SEARCH_BYTES: usize = 128;
+/// With a time in one line in this many, the lines without one continue a message, as in a stack trace.
+const LINES_PER_TIME: usize = 8;
+/// A word is part of every line's start if this many have it; the rest are damaged or cut short.
+const NEARLY_ALL_PERCENT: usize = 98;
+/// A word is a variable if it has a digit in this many lines.
+const MIN_VARIABLE_PERCENT: usize = 70;
+/// A field has templates of its own if one in this many of a sample of its values is a new phrase.
+const PHRASE_SAMPLE: usize = 1024;
+const VALUES_PER_PHRASE: usize = 4;
 
 pub(super) struct Prefix {
     /// The words that make each field.
@@ -72,9 +84,8 @@ fn group_len(text: &[u8]) -> usize {
 
 impl Prefix {
     pub(super) fn find(bytes: &[u8], sample: &[Span]) -> Option<Self> {
-        // Lines without a time continue a message, as in a stack trace.
         let timed: Vec<Span> = sample.iter().copied().filter(|line| has_time(line.of(bytes))).collect();
-        let lines = if timed.len() * 8 >= sample.len() { &timed } else { sample };
+        let lines = if timed.len() * LINES_PER_TIME >= sample.len() { &timed } else { sample };
         let cut = |&line: &Span| {
             let mut words = Vec::new();
             cut_into_words(bytes, line, MAX_WORDS, &mut words);
@@ -84,13 +95,13 @@ impl Prefix {
         let (mut len, mut numbered) = (0, Vec::new());
         for word in 0..MAX_WORDS {
             let column = rows.iter().filter_map(|row| row.get(word));
-            if column.clone().count() * 50 < rows.len() * 49 || word - len == MAX_PLAIN_RUN {
+            if column.clone().count() * 100 < rows.len() * NEARLY_ALL_PERCENT || word - len == MAX_PLAIN_RUN {
                 break;
             }
             let with_digit = column.filter(|word| has_digit(word.of(bytes))).count();
-            if with_digit * 10 >= rows.len() * 7 {
+            if with_digit * 100 >= rows.len() * MIN_VARIABLE_PERCENT {
                 len = word + 1;
-                numbered.extend((with_digit * 50 >= rows.len() * 49).then_some(word));
+                numbered.extend((with_digit * 100 >= rows.len() * NEARLY_ALL_PERCENT).then_some(word));
             }
         }
         let (mut fields, mut start) = (Vec::new(), 0);
@@ -155,9 +166,9 @@ fn joined(words: &[Span]) -> Span {
 
 /// A bracketed or quoted field with many values, such as a request, has templates of its own.
 fn field_part(bytes: &[u8], spans: Vec<Span>) -> Part {
-    let sample: Vec<Span> = spread(&spans, 1024).copied().collect();
+    let sample: Vec<Span> = spread(&spans, PHRASE_SAMPLE).copied().collect();
     let phrases = sample.iter().map(|span| span.of(bytes).trim_ascii()).filter(|text| text.contains(&b' '));
-    if phrases.collect::<HashSet<_>>().len() * 4 > sample.len()
+    if phrases.collect::<HashSet<_>>().len() * VALUES_PER_PHRASE > sample.len()
         && !are_times(bytes, &sample[..sample.len().min(TIME_SAMPLE)])
     {
         return Templates::find(bytes, &spans, false).into_part(b"");

@@ -11,13 +11,21 @@ use super::integers::Integers;
 use super::interner::Interner;
 use crate::split::draft::{Part, Span, spread_indexes};
 
+/// The most rows that choose how a field is collected.
 const SAMPLE_ROWS: usize = 1024;
 /// With fewer rows, the whole column is in the cache when it is typed.
 const MIN_SAMPLED_ROWS: usize = 128;
+/// A smaller chunk is not worth a thread.
 const MIN_CHUNK_VALUES: usize = 1 << 16;
 const MIN_CHUNK_ROWS: usize = 1024;
+/// A tile's spans stay in the cache while each of its fields is read.
 const TILE_VALUES: usize = 1 << 16;
 pub(super) const TILE_ROWS: usize = 128;
+/// A field repeats if one of this many sampled values recurs, or one in this many sampled rows is a repeat.
+const VALUES_PER_RECURRING: usize = 48;
+const ROWS_PER_REPEAT: usize = 6;
+/// The hash for long strings is the quicker one once one string in this many is long.
+const STRINGS_PER_WIDE: usize = 16;
 
 /// The fields of a kind's rows, which may be found a tile of rows at a time.
 pub(in crate::split) trait Fields: Sync {
@@ -249,8 +257,9 @@ fn choose_collectors<F: Fields + ?Sized>(bytes: &[u8], fields: &F) -> Vec<Collec
         // Values that recur in so small a sample are few enough for a hash table in the cache. A value
         // that fills runs, or many rows, is parsed once and counts once when a scale is chosen.
         let recurring = counts.iter().filter(|&&count| count > 1).count();
-        let repeats = recurring * 48 >= words.spans.len() || words.spans.len() * 6 < sample.len() * 5;
-        let is_wide = sample.iter().filter(|span| span.len() >= 8).count() * 16 > sample.len();
+        let repeats = recurring * VALUES_PER_RECURRING >= words.spans.len()
+            || words.spans.len() * ROWS_PER_REPEAT < sample.len() * (ROWS_PER_REPEAT - 1);
+        let is_wide = sample.iter().filter(|span| span.len() >= 8).count() * STRINGS_PER_WIDE > sample.len();
         match Integers::guess(bytes, &words.spans) {
             Some(integers) => Collector::Integers(integers),
             None if repeats => Collector::Ids { words: Interner::new(), is_wide },

@@ -14,6 +14,11 @@ const MAX_PRECISION: i32 = 18;
 /// Powers of ten further from 1 share the outermost counts.
 const EXPONENT_REACH: i32 = 48;
 
+/// Times of day must be nearly all of a sample, and vary enough that lacking minutes 60 to 99 is no chance.
+const MIN_CLOCK_PERCENT: usize = 99;
+const MIN_CLOCK_TIMES: u32 = 20;
+const MIN_CLOCK_HOURS: u32 = 6;
+
 /// How many numbers have some count of digits and power of ten.
 struct Group {
     digits: i32,
@@ -113,8 +118,10 @@ pub(super) fn is_clock(sample: &[Decimal]) -> bool {
         }
     }
     let distinct: u32 = seen[1..].iter().map(|minutes| minutes.count_ones()).sum();
-    count * 100 >= sample.len() * 99
-        && distinct >= 20
-        && hours.count_ones() >= 6
-        && (minutes >> 30 != 0 && minutes & !(1 | 1 << 50) != 0)
+    // Multiples of 50, and numbers that end in 00 to 29, pass for times too.
+    let has_telling_minutes = minutes >> 30 != 0 && minutes & !(1 | 1 << 50) != 0;
+    count * 100 >= sample.len() * MIN_CLOCK_PERCENT
+        && distinct >= MIN_CLOCK_TIMES
+        && hours.count_ones() >= MIN_CLOCK_HOURS
+        && has_telling_minutes
 }

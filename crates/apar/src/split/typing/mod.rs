@@ -13,22 +13,27 @@ mod style;
 mod tests;
 mod time;
 
-pub(super) use gather::Fields;
-use gather::{Field, Gathered, gather};
-use interner::distinct_sample;
-use rayon::prelude::*;
-use skeleton::Skeleton;
-pub(super) use style::commonest;
-
-use super::draft::{Draft, Part, Span};
 use apar_format::records::Spelling;
 use apar_format::values::{Strings, Values};
+use rayon::prelude::*;
+
+pub(super) use self::gather::Fields;
+use self::gather::{Field, Gathered, gather};
+use self::interner::distinct_sample;
+use self::skeleton::Skeleton;
+pub(super) use self::style::commonest;
+use super::draft::{Draft, Part, Span};
 
 /// The items that a spelling is guessed from.
 const SAMPLE: usize = 256;
 
 /// A column with no more rows is always searched for repeats.
 const FEW_ROWS: usize = 4096;
+
+/// Where each value has this many rows or more, a dictionary has little left to gain from parts.
+const MAX_ROWS_PER_VARIED_VALUE: usize = 4;
+/// One part in this many of a long column is searched for repeats first, and as small a part of it must repeat.
+const PROBE_PART: usize = 8;
 
 /// Reading any row means reading the whole dictionary, so only a small one may do without repeats.
 const SMALL_DICTIONARY_BYTES: usize = 32 << 10;
@@ -152,8 +157,7 @@ fn type_field(bytes: &[u8], field: Field, name: Vec<u8>, typing: Typing) -> Vec<
     {
         return parts;
     }
-    // Where values repeat much, a dictionary has little left to gain from parts.
-    let is_varied = field.items.len() * 4 > rows;
+    let is_varied = field.items.len() * MAX_ROWS_PER_VARIED_VALUE > rows;
     if let Some(skeleton) =
         (typing.has_skeletons && is_varied && !is_clean).then(|| Skeleton::find(&sample)).flatten()
     {
@@ -183,9 +187,9 @@ fn most_dictionary_bytes(row_spans: &[Span]) -> usize {
 /// Hashing every row of free text would be wasted, so a part of the rows must show repeats first.
 fn intern_if_it_may_pay(bytes: &[u8], field: &mut Gathered) {
     let most_bytes = most_dictionary_bytes(&field.items);
-    let part = &field.items[field.items.len() / 2..][..field.items.len() / 8];
+    let part = &field.items[field.items.len() / 2..][..field.items.len() / PROBE_PART];
     let mut part = Gathered { items: part.to_vec(), ids: None };
-    part.intern(bytes, total_bytes(&part.items) / 8 * 7);
+    part.intern(bytes, total_bytes(&part.items) / PROBE_PART * (PROBE_PART - 1));
     if part.ids.is_some() || total_bytes(&field.items) <= most_bytes {
         field.intern(bytes, most_bytes);
     }

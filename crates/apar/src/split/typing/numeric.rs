@@ -13,10 +13,18 @@ use crate::split::draft::{Part, Span, spread};
 pub(super) const MISFIT: i64 = i64::MIN;
 
 /// A range is worth spelling ahead if there are this many rows for each of its values.
-const ROWS_PER_CELL: usize = 6;
+const ROWS_PER_SPELLED_VALUE: usize = 6;
 const MIN_ROWS_FOR_RANGE: usize = 512;
 /// Columns of small counts all get this range, so that they share what is spelled ahead.
 const SMALL_RANGE: i64 = 256;
+/// A range that leaves some rows out is chosen from a sample, and must hold most of it to pay for the test in each row.
+const RANGE_SAMPLE: usize = 256;
+const MIN_IN_RANGE_PERCENT: usize = 75;
+/// A sample of distinct values may hold this many words for "missing", however small it is.
+pub(super) const NULL_WORDS: usize = 2;
+/// With no more distinct odd values than these, and one for so many numbers, a field has no other structure to find.
+const FEW_ODD_VALUES: usize = 4;
+const NUMBERS_PER_ODD_VALUE: usize = 16;
 
 /// A field's items as numbers.
 pub(super) struct Numbers {
@@ -60,7 +68,7 @@ impl Numbers {
     }
 
     pub(super) fn has_few_odd_values(&self) -> bool {
-        self.words.len() <= 4 + self.number_count / 16
+        self.words.len() <= FEW_ODD_VALUES + self.number_count / NUMBERS_PER_ODD_VALUE
     }
 
     pub(super) fn into_column(mut self, ids: Option<Ids>, name: Vec<u8>) -> Part {
@@ -111,16 +119,18 @@ pub(super) fn range_to_spell_ahead(
     if (0..SMALL_RANGE).contains(&least) && most < SMALL_RANGE && styles == 1 {
         return Some((0, SMALL_RANGE as usize));
     }
-    let reach = ((rows.len() / ROWS_PER_CELL).min(MAX_RANGE_LEN) / styles) as u64;
+    let reach = ((rows.len() / ROWS_PER_SPELLED_VALUE).min(MAX_RANGE_LEN) / styles) as u64;
     if least.abs_diff(most) < reach {
         return Some((least, least.abs_diff(most) as usize + 1));
     }
-    let mut sample: Vec<i64> = spread(rows, 256).copied().filter(|&value| !is_reserved(value)).collect();
+    let mut sample: Vec<i64> =
+        spread(rows, RANGE_SAMPLE).copied().filter(|&value| !is_reserved(value)).collect();
     sample.sort_unstable();
     let from = |start: usize| {
         &sample[start..start + sample[start..].partition_point(|value| value.abs_diff(sample[start]) < reach)]
     };
     let best = (0..sample.len()).map(from).max_by_key(|covered| covered.len())?;
     let (first, last) = (*best.first()?, *best.last()?);
-    (best.len() * 4 >= sample.len() * 3).then(|| (first, first.abs_diff(last) as usize + 1))
+    (best.len() * 100 >= sample.len() * MIN_IN_RANGE_PERCENT)
+        .then(|| (first, first.abs_diff(last) as usize + 1))
 }

@@ -3,13 +3,19 @@
 use apar_format::limits::MAX_STYLES;
 use apar_format::records::{MONTHS, Pad, Pattern, TimeToken, Unit, WEEKDAYS};
 
+use super::numeric::NULL_WORDS;
 use super::time::{read_time, take_name};
 use crate::split::draft::spread;
 
+/// Longer text is no time.
 const MAX_BYTES: usize = 64;
 
 /// The texts whose possible patterns are tried in each round.
 const WITNESSES: usize = 4;
+/// One text in this many may be no time, in a column of times.
+const TEXTS_PER_MISFIT: usize = 8;
+/// A pattern after the first must spell this many, or it only fits by chance.
+const MIN_LATER_PATTERN_TEXTS: usize = 3;
 
 /// The patterns, most used first, if they spell nearly all of the sample.
 pub(super) fn guess_patterns(sample: &[&[u8]]) -> Option<Vec<Pattern>> {
@@ -17,7 +23,9 @@ pub(super) fn guess_patterns(sample: &[&[u8]]) -> Option<Vec<Pattern>> {
         |text: &&[u8]| (4..=MAX_BYTES).contains(&text.len()) && text.iter().any(u8::is_ascii_digit);
     let mut left: Vec<&[u8]> = sample.iter().copied().filter(could_be_time).collect();
     let (count, mut patterns) = (left.len(), Vec::new());
-    let is_enough = |spelled: usize| spelled >= 2 && (spelled + 2) * 8 >= sample.len() * 7;
+    let is_enough = |spelled: usize| {
+        spelled >= 2 && (spelled + NULL_WORDS) * TEXTS_PER_MISFIT >= sample.len() * (TEXTS_PER_MISFIT - 1)
+    };
     while is_enough(count) && !left.is_empty() && patterns.len() < MAX_STYLES {
         let mut candidates = Vec::new();
         for pattern in spread(&left, WITNESSES).flat_map(|text| possible_patterns(text)) {
@@ -31,7 +39,7 @@ pub(super) fn guess_patterns(sample: &[&[u8]]) -> Option<Vec<Pattern>> {
         };
         let unspelled: Vec<&[u8]> =
             left.iter().copied().filter(|text| read_time(&best, text).is_none()).collect();
-        if left.len() - unspelled.len() < if patterns.is_empty() { 1 } else { 3 } {
+        if left.len() - unspelled.len() < if patterns.is_empty() { 1 } else { MIN_LATER_PATTERN_TEXTS } {
             break;
         }
         patterns.push(best);

@@ -6,10 +6,17 @@ use crate::split::draft::{Draft, Part, Span};
 
 /// Every number of this many digits fits a column.
 const MAX_DIGITS: usize = 18;
+/// Each number of each arm is a column, so more would be slow to plan and to read.
 const MAX_NUMBERS: usize = 64;
 const MAX_ARMS: usize = 4;
 /// With fewer distinct values, the columns cost more than they save.
 const MIN_SAMPLE: usize = 64;
+/// Gaps are a frame if they take one more form in no fewer than this many values.
+const VALUES_PER_GAP_FORM: usize = 8;
+/// A count of numbers earns an arm if one value in this many has it.
+const VALUES_PER_ARM: usize = 16;
+/// The arms must take this much of the sample, as the other values are stored whole.
+const MIN_COVERED_PERCENT: usize = 75;
 
 /// The counts of numbers that a field's values usually have.
 pub(super) struct Skeleton {
@@ -36,16 +43,16 @@ impl Skeleton {
                 let mut gaps: Vec<&[u8]> = alike.iter().map(|gaps| gaps[index]).collect();
                 gaps.sort_unstable();
                 gaps.dedup();
-                gaps.len() <= 2 + alike.len() / 8
+                gaps.len() <= 2 + alike.len() / VALUES_PER_GAP_FORM
             })
         };
-        let is_common = |count: usize| gaps_by_count[count].len() * 16 >= sample.len();
+        let is_common = |count: usize| gaps_by_count[count].len() * VALUES_PER_ARM >= sample.len();
         let mut counts: Vec<usize> =
             (1..=MAX_NUMBERS).filter(|&count| is_common(count) && has_few_gaps(count)).collect();
         counts.sort_by_key(|&count| std::cmp::Reverse(gaps_by_count[count].len()));
         counts.truncate(MAX_ARMS);
         let covered: usize = counts.iter().map(|&count| gaps_by_count[count].len()).sum();
-        (covered * 4 >= sample.len() * 3).then_some(Self { counts })
+        (covered * 100 >= sample.len() * MIN_COVERED_PERCENT).then_some(Self { counts })
     }
 
     /// An arm for each count that has gaps and numbers in turn, and a last arm for any other value.

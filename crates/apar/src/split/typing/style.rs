@@ -4,9 +4,20 @@ use apar_format::limits::{MAX_EXPONENT, MAX_STYLES};
 use apar_format::records::{Exponent, Style};
 
 use super::number::read_number;
+use super::numeric::NULL_WORDS;
 
 /// Longer text is not a number with affixes.
 const MAX_BYTES: usize = 96;
+/// One more style must spell this many more texts, as every row pays for the choice.
+const TEXTS_PER_STYLE: usize = 4;
+/// With letters around them, numbers may be names that merely contain digits, which do better in a dictionary. They
+/// need this many examples, this few styles, and nearly all of the sample.
+const MIN_LETTERED: usize = 8;
+const MAX_LETTERED_STYLES: usize = 4;
+const MIN_LETTERED_PERCENT: usize = 90;
+/// A style after the first must spell one text in this many, and at least this many, to pay for its place in a selector.
+const TEXTS_PER_LATER_STYLE: usize = 48;
+const MIN_LATER_STYLE_TEXTS: usize = 6;
 
 /// A decimal mark, and the thousands separator that goes with it.
 const MARKS: [(u8, &str); 9] = [
@@ -32,21 +43,25 @@ pub(super) fn guess_styles(sample: &[&[u8]]) -> Option<Vec<Style>> {
         return None;
     }
     let (mut styles, mut left) = (Vec::new(), with_digits.clone());
+    let cost = |styles: &[Style], left: &[&[u8]]| left.len() + TEXTS_PER_STYLE * styles.len();
     for (index, (mark, thousands)) in MARKS.into_iter().enumerate() {
         let occurs =
             |part: &[u8]| left.iter().any(|text| text.windows(part.len()).any(|window| window == part));
         if index == 0 || occurs(thousands.as_bytes()) || (index == 1 && occurs(b",")) {
             let (other_styles, other_left) = cover(&with_digits, mark, thousands.as_bytes());
-            if other_left.len() + 4 * other_styles.len() < left.len() + 4 * styles.len() || index == 0 {
+            if cost(&other_styles, &other_left) < cost(&styles, &left) || index == 0 {
                 (styles, left) = (other_styles, other_left);
             }
         }
     }
     let spelled = with_digits.len() - left.len();
-    // Names that merely contain digits do better in a dictionary.
     let is_name = |style: &Style| style.prefix.iter().chain(&style.suffix).any(u8::is_ascii_alphabetic);
     let is_enough = match styles.iter().any(is_name) {
-        true => spelled >= 8 && styles.len() <= 4 && (spelled + 2) * 10 >= sample.len() * 9,
+        true => {
+            spelled >= MIN_LETTERED
+                && styles.len() <= MAX_LETTERED_STYLES
+                && (spelled + NULL_WORDS) * 100 >= sample.len() * MIN_LETTERED_PERCENT
+        }
         false => spelled * 2 >= sample.len(),
     };
     is_enough.then_some(styles)
@@ -71,7 +86,11 @@ fn cover<'a>(texts: &[&'a [u8]], mark: u8, thousands: &[u8]) -> (Vec<Style>, Vec
             best =
                 std::cmp::min_by_key(best, try_style(&alike[alike.len() / 2..][..1]), |tried| tried.1.len());
         }
-        let least = if styles.is_empty() { 1 } else { (texts.len() / 48).max(6) };
+        let least = if styles.is_empty() {
+            1
+        } else {
+            (texts.len() / TEXTS_PER_LATER_STYLE).max(MIN_LATER_STYLE_TEXTS)
+        };
         if left.len() - best.1.len() < least {
             break;
         }

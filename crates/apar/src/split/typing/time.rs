@@ -11,6 +11,13 @@ use super::pattern::guess_patterns;
 use crate::split::draft::Span;
 
 const ITEMS_PER_TASK: usize = 1 << 14;
+/// The misfits that are sampled, and how many distinct ones suggest a pattern that the first sample missed.
+const MISFIT_SAMPLE: usize = 64;
+const MIN_MISFITS_TO_RETRY: usize = 8;
+/// An odd value costs about as much as this many digits.
+const ODD_COST_IN_DIGITS: usize = 30;
+/// As in POSIX, `69` is 1969 and `68` is 2068.
+const FIRST_YEAR_OF_1900S: i64 = 69;
 
 /// Where a pattern has a date but no year, this one has every day.
 const LEAP_YEAR: i64 = 1972;
@@ -25,8 +32,8 @@ pub(super) fn read_times(bytes: &[u8], items: &[Span], sample: &[&[u8]]) -> Opti
     let mut patterns = guess_patterns(sample)?;
     let mut parsed = parse_all(bytes, items, &patterns);
     let misfits = items.iter().zip(&parsed).filter(|(_, parsed)| parsed.is_none()).map(|(&item, _)| item);
-    let misfits = distinct_sample(bytes, &misfits.collect::<Vec<_>>(), 64);
-    if misfits.len() >= 8
+    let misfits = distinct_sample(bytes, &misfits.collect::<Vec<_>>(), MISFIT_SAMPLE);
+    if misfits.len() >= MIN_MISFITS_TO_RETRY
         && let Some(wider) = guess_patterns(&[sample, &misfits].concat())
     {
         let again = parse_all(bytes, items, &wider);
@@ -56,7 +63,7 @@ fn parse_all(bytes: &[u8], items: &[Span], patterns: &[Pattern]) -> Vec<Option<(
     items.par_iter().with_min_len(ITEMS_PER_TASK).map(parse).collect()
 }
 
-/// The fraction digits to keep. A time with more is odd, which costs about as much as 30 digits.
+/// The fraction digits to keep. A time with more is an odd value.
 fn choose_scale(nanoseconds: impl Iterator<Item = u32>) -> usize {
     let mut counts = [0usize; 10];
     for mut fraction in nanoseconds {
@@ -67,7 +74,8 @@ fn choose_scale(nanoseconds: impl Iterator<Item = u32>) -> usize {
         counts[digits] += 1;
     }
     let cost = |scale: usize| {
-        scale * counts[..=scale].iter().sum::<usize>() + 30 * counts[scale + 1..].iter().sum::<usize>()
+        scale * counts[..=scale].iter().sum::<usize>()
+            + ODD_COST_IN_DIGITS * counts[scale + 1..].iter().sum::<usize>()
     };
     (0..=9).min_by_key(|&scale| cost(scale)).unwrap_or(0)
 }
@@ -83,7 +91,9 @@ pub(super) fn read_time(pattern: &Pattern, mut text: &[u8]) -> Option<Moment> {
             TimeToken::Number(unit, pad) => {
                 let value = take_number(&mut text, pad, if unit == Unit::AllHours { 5 } else { 2 })?;
                 match (unit, value) {
-                    (Unit::YearOfCentury, _) => year = Some(value + if value < 69 { 2000 } else { 1900 }),
+                    (Unit::YearOfCentury, _) => {
+                        year = Some(value + if value < FIRST_YEAR_OF_1900S { 2000 } else { 1900 })
+                    }
                     (Unit::Month, 1..=12) => month = Some(value),
                     (Unit::Day, 1..) => day = value,
                     (Unit::Hour, ..24) | (Unit::AllHours, _) => hour += value,
