@@ -3,7 +3,7 @@
 use wide::bytemuck::cast;
 use wide::u16x8;
 
-use super::lanes::LANES;
+use super::LANES;
 
 /// One row's cell in each lane.
 pub(super) type LaneCells = [u16; LANES];

@@ -3,13 +3,12 @@
 //! A Huffman stream is a chain of dependent loads. Pages share a model but nothing else, so working on
 //! four at once keeps the processor busy without any interleaving in the format.
 
+use super::LANES;
 use super::lagged::LaneCells;
 use crate::bits::io::MAX_FIELD_BITS;
 use crate::bits::tables::TableRef;
 use crate::error::{Error, Result};
 use crate::limits::MAX_PAGE_ROWS;
-
-pub const LANES: usize = 4;
 
 /// The distance between lanes of symbols. The excess keeps them out of each other's cache sets.
 pub(super) const STRIDE: usize = MAX_PAGE_ROWS + 288;

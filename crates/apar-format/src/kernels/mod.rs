@@ -9,7 +9,6 @@ mod symbols;
 mod text;
 
 pub use lagged::{LaggedTerm, lagged_quantities};
-pub use lanes::LANES;
 pub(crate) use lanes::Lanes;
 pub use offsets::OffsetCode;
 pub(crate) use offsets::OffsetDecoder;
@@ -18,3 +17,6 @@ pub(crate) use snippets::{MAX_BATCH_ROWS, Snippet, SnippetBatch, ValueRange, Who
 pub(crate) use symbols::SymbolDecoder;
 pub use symbols::{ClusterCode, Runs};
 pub(crate) use text::TextDecoder;
+
+/// The pages that are decoded in lockstep, each of which hides the others' latency.
+pub const LANES: usize = 4;

@@ -4,8 +4,9 @@
 use std::array::from_fn;
 use std::ops::Range;
 
+use super::LANES;
 use super::lagged::{LaggedTerm, added_in_row};
-use super::lanes::{ClusterState, LANES, Lanes, STRIDE};
+use super::lanes::{ClusterState, Lanes, STRIDE};
 use super::runs::{RUN_EXTRA_BITS, RUN_STARTS};
 use crate::bits::code::Code;
 use crate::bits::io::peek;

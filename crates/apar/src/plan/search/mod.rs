@@ -7,6 +7,7 @@ mod autoregression;
 mod base;
 mod column;
 mod feature;
+mod key;
 mod lagged;
 mod lookups;
 mod order;

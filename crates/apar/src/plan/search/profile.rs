@@ -7,7 +7,7 @@ use apar_format::columns::sum::{Addend, Sum, operand};
 use apar_format::limits::MAX_RANKS;
 
 use super::feature::{COARSE_CLASSES, FINE_CLASSES, Feature, MAX_PLANNED_CONTEXTS};
-use super::lookups::Key;
+use super::key::Key;
 use super::regression::Regressors;
 use super::sample::{Sample, Sampled};
 use crate::plan::distinct::{Tally, distinct_numbers, number_range, to_ranks};

@@ -7,7 +7,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::integers::Integers;
+use super::ids::Ids;
+use super::integers::{Integers, TILE_ROWS};
 use super::interner::Interner;
 use crate::split::draft::{Part, Span, spread_indexes};
 
@@ -20,7 +21,6 @@ const MIN_CHUNK_VALUES: usize = 1 << 16;
 const MIN_CHUNK_ROWS: usize = 1024;
 /// A tile's spans stay in the cache while each of its fields is read.
 const TILE_VALUES: usize = 1 << 16;
-pub(super) const TILE_ROWS: usize = 128;
 /// A field repeats if one of this many sampled values recurs, or one in this many sampled rows is a repeat.
 const VALUES_PER_RECURRING: usize = 48;
 const ROWS_PER_REPEAT: usize = 6;
@@ -65,33 +65,6 @@ pub(super) struct Gathered {
     /// One for each row, or if there are `ids`, for each distinct string in order of first use.
     pub(super) items: Vec<Span>,
     pub(super) ids: Option<Ids>,
-}
-
-/// The item of each row.
-pub(super) struct Ids {
-    rows: Vec<i64>,
-    chunk_rows: usize,
-    /// Each chunk of rows has numbered the items in its own way.
-    items_by_chunk: Vec<Vec<u32>>,
-}
-
-impl Ids {
-    /// Turns a value for each item into a value for each row.
-    pub(super) fn into_rows(mut self, values: &[i64]) -> Vec<i64> {
-        for (rows, items) in self.rows.chunks_mut(self.chunk_rows).zip(&self.items_by_chunk) {
-            let values: Vec<i64> = items.iter().map(|&item| values[item as usize]).collect();
-            rows.iter_mut().for_each(|row| *row = values[*row as usize]);
-        }
-        self.rows
-    }
-
-    pub(super) fn to_rows<T: Copy>(&self, values: &[T]) -> Vec<T> {
-        let mut rows = Vec::with_capacity(self.rows.len());
-        for (ids, items) in self.rows.chunks(self.chunk_rows).zip(&self.items_by_chunk) {
-            rows.extend(ids.iter().map(|&id| values[items[id as usize] as usize]));
-        }
-        rows
-    }
 }
 
 impl Gathered {

@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::RandomState;
 
-use super::integers::word_at;
+use super::swar::word_at;
 use crate::split::draft::{Span, spread};
 
 /// A string of up to 7 bytes is its own key, with its length on top. A longer one has a hash under this.

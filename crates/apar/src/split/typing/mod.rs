@@ -1,14 +1,18 @@
 //! Giving types to raw fields. A value is typed only if spelling it returns the same bytes.
 
 mod gather;
+mod ids;
 mod integers;
 mod interner;
 mod mapping;
 mod number;
 mod numeric;
+mod parse_number;
+mod parse_time;
 mod pattern;
 mod skeleton;
 mod style;
+mod swar;
 #[cfg(test)]
 mod tests;
 mod time;

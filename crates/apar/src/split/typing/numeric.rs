@@ -5,12 +5,15 @@ use apar_format::records::{Notation, Numeric, Spelling};
 use apar_format::values::{Strings, Values, is_reserved, odd_value};
 
 use super::collect_strings;
-use super::gather::Ids;
+use super::ids::Ids;
 use super::interner::Interner;
 use crate::split::draft::{Part, Span, spread};
 
 /// Stands for an item that has no number, until it becomes an odd value.
 pub(super) const MISFIT: i64 = i64::MIN;
+/// The misfits that are sampled, and how many distinct ones suggest a rare form that the first sample missed.
+pub(super) const MISFIT_SAMPLE: usize = 64;
+pub(super) const MIN_MISFITS_TO_RETRY: usize = 8;
 
 /// A range is worth spelling ahead if there are this many rows for each of its values.
 const ROWS_PER_SPELLED_VALUE: usize = 6;

@@ -4,7 +4,7 @@ use apar_format::limits::MAX_STYLES;
 use apar_format::records::{MONTHS, Pad, Pattern, TimeToken, Unit, WEEKDAYS};
 
 use super::numeric::NULL_WORDS;
-use super::time::{read_time, take_name};
+use super::parse_time::{read_time, take_name};
 use crate::split::draft::spread;
 
 /// Longer text is no time.

@@ -3,8 +3,8 @@
 use apar_format::limits::{MAX_EXPONENT, MAX_STYLES};
 use apar_format::records::{Exponent, Style};
 
-use super::number::read_number;
 use super::numeric::NULL_WORDS;
+use super::parse_number::read_number;
 
 /// Longer text is not a number with affixes.
 const MAX_BYTES: usize = 96;

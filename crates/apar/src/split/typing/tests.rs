@@ -1,8 +1,8 @@
 use apar_format::records::{Decimal, Mapping, Notation, Numeric, Pattern};
 use proptest::prelude::*;
 
-use super::number::read_number;
-use super::time::read_time;
+use super::parse_number::read_number;
+use super::parse_time::read_time;
 use super::*;
 use crate::table::Table;
 use crate::tests::{PATTERNS, seeded, spell_table, styles};
