@@ -1,6 +1,7 @@
 //! Candidate look-ups: keys whose last row tells most about a column.
 
 use apar_format::columns::guesses::Lookup;
+use apar_format::values::is_reserved;
 
 use super::key::{Key, PROBES, compare};
 use super::profile::{Nature, Profile};
