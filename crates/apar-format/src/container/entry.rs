@@ -51,6 +51,8 @@ pub struct Content {
     /// It had holes, so blocks of zeros are restored as holes.
     pub is_sparse: bool,
     pub layout: Layout,
+    /// The bytes after the layout, which may be [notes](crate::layout::Notes).
+    pub notes: Box<[u8]>,
     pub extents: Vec<Extent>,
 }
 
@@ -155,7 +157,7 @@ impl Entry {
         let content = self.content().map_or(0, |content| {
             let layout =
                 postcard::serialize_with_flavor(&content.layout, postcard::ser_flavors::Size::default());
-            layout.unwrap_or(0) + size_of_val(content.extents.as_slice())
+            layout.unwrap_or(0) + content.notes.len() + size_of_val(content.extents.as_slice())
         });
         size_of::<Self>() + self.name.len() + self.link_target().map_or(0, <[u8]>::len) + content
     }

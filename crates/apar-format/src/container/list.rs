@@ -6,7 +6,6 @@ use super::fields::{Compress, FieldReader, FieldWriter, unpack};
 use super::section::Place;
 use crate::error::{Error, Result, within_limit};
 use crate::layout;
-use crate::layout::Layout;
 use crate::limits::{MAX_ENTRIES, MAX_EXTENTS, MAX_LAYOUT_LEN, MAX_NAME_LEN, MAX_NAMES_LEN, MAX_SEGMENT_LEN};
 use crate::name::{self};
 
@@ -38,7 +37,7 @@ pub fn write(entries: &[Entry], compress: Compress) -> Result<Vec<u8>> {
     fields.put_each(entries.iter().filter_map(Entry::link_target));
     let files = || entries.iter().filter_map(|entry| Some((entry, entry.content()?)));
     fields.put_each(files().map(|(entry, _)| entry.link_group));
-    fields.put_each(files().map(|(_, content)| stored_layout(&content.layout)));
+    fields.put_each(files().map(|(_, content)| stored_layout(content)));
     fields.put_each(files().map(|(_, content)| content.extents.len()));
     write_extents(&mut fields, &files().flat_map(|(_, content)| &content.extents).collect::<Vec<_>>())?;
     fields.put_each(files().map(|(_, content)| content.crc.to_le_bytes()));
@@ -46,8 +45,9 @@ pub fn write(entries: &[Entry], compress: Compress) -> Result<Vec<u8>> {
 }
 
 /// Nothing for a layout that is over its limit, whose file then has no rows.
-pub fn stored_layout(layout: &Layout) -> Vec<u8> {
-    postcard::to_allocvec(layout).ok().filter(|layout| layout.len() <= MAX_LAYOUT_LEN).unwrap_or_default()
+pub fn stored_layout(content: &Content) -> Vec<u8> {
+    let layout = postcard::to_allocvec(&content.layout).map(|layout| [&layout[..], &content.notes].concat());
+    layout.ok().filter(|layout| layout.len() <= MAX_LAYOUT_LEN).unwrap_or_default()
 }
 
 /// `next_section` is where a list among the segments ends; a page of the index has none.
@@ -162,8 +162,9 @@ fn read_attributes(fields: &mut FieldReader, entries: &mut [Entry]) -> Result<()
 fn read_contents(fields: &mut FieldReader, contents: &mut [&mut Content], next: Option<u64>) -> Result<()> {
     for content in &mut *contents {
         // A layout from a later version only means that this one cannot find the file's rows.
-        content.layout =
-            layout::stored::read(fields.bytes("a layout's length", MAX_LAYOUT_LEN)?).unwrap_or_default();
+        let (layout, notes) =
+            layout::stored::take(fields.bytes("a layout's length", MAX_LAYOUT_LEN)?).unwrap_or_default();
+        (content.layout, content.notes) = (layout, notes.into());
     }
     const WHAT: &str = "a list's number of extents";
     let counts = contents.iter().map(|_| fields.count(WHAT, MAX_EXTENTS)).collect::<Result<Vec<_>>>()?;

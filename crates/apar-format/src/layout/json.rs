@@ -136,6 +136,11 @@ impl<'a> Tokens<'a> {
         Self { bytes, at: start }
     }
 
+    /// Where the last token ended.
+    pub(super) fn offset(&self) -> usize {
+        self.at
+    }
+
     /// The first place from `at` on where a byte's having `role` equals `wanted`, or the end.
     #[inline]
     fn seek(&self, mut at: usize, role: u8, wanted: bool) -> usize {

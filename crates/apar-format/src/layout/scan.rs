@@ -1,27 +1,13 @@
 //! The one definition of where the records and fields of delimited text lie.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
 use wide::u8x16;
 
-/// A quote that does not close within this many code units is an ordinary byte.
-const MAX_QUOTED: usize = 1 << 18;
-
-/// Code units further than this past the end of a record never change it.
-pub(super) const LOOK_AHEAD: usize = MAX_QUOTED + 2;
+use super::dialect::{Dialect, Escape, Quote, Spacing};
 
 /// The bytes that are compared at once, to a bit each.
 const BLOCK: usize = 64;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Dialect {
-    pub delimiter: u8,
-    pub quote: u8,
-    /// Inside quotes, a backslash hides the byte after it.
-    pub backslash: bool,
-}
 
 /// Where a record lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +19,12 @@ pub struct RecordBounds {
 }
 
 impl RecordBounds {
+    #[inline]
+    fn new(bytes: &[u8], start: usize, content_end: usize) -> Self {
+        let line_end_len = if bytes[content_end..].starts_with(b"\r\n") { 2 } else { 1 };
+        Self { start, content_end, end: bytes.len().min(content_end + line_end_len) }
+    }
+
     pub fn is_blank(self) -> bool {
         self.start == self.content_end
     }
@@ -77,27 +69,12 @@ impl Dialect {
         record
     }
 
-    /// A field's text without its quotes and escapes.
-    pub fn unquote(self, field: &[u8]) -> Cow<'_, [u8]> {
-        if field.first() != Some(&self.quote) || self.closing_quote(field, 0) != Some(field.len() - 1) {
-            return field.into();
-        }
-        let inner = &field[1..field.len() - 1];
-        let is_escape = |byte: u8| byte == self.quote || (self.backslash && byte == b'\\');
-        if !inner.iter().any(|&byte| is_escape(byte)) {
-            return inner.into();
-        }
-        let mut bytes = inner.iter().copied().peekable();
-        std::iter::from_fn(|| {
-            let byte = bytes.next()?;
-            Some(bytes.next_if(|&next| is_escape(byte) && is_escape(next)).unwrap_or(byte))
-        })
-        .collect()
-    }
-
     /// Finds the record at `start`, and reports its delimiters in order.
     #[inline(always)]
     pub fn scan(self, bytes: &[u8], start: usize, mut report: impl FnMut(Delimiters)) -> RecordBounds {
+        if self.spacing == Spacing::Padded || !self.splits_at_every_delimiter() {
+            return self.scan_by_fields(bytes, start, report);
+        }
         let mut base = start;
         'blocks: while base < bytes.len() {
             let [mut delimiters, quotes, line_ends, escapes] = self.classify(&bytes[base..]);
@@ -109,8 +86,7 @@ impl Dialect {
                 stops ^= stop;
                 if stop & line_ends != 0 {
                     report(Delimiters { base, mask: delimiters & (stop - 1) });
-                    let len = if bytes[at..].starts_with(b"\r\n") { 2 } else { 1 };
-                    return RecordBounds { start, content_end: at, end: at + len };
+                    return RecordBounds::new(bytes, start, at);
                 }
                 if at != start && bytes[at - 1] != self.delimiter {
                     continue;
@@ -122,7 +98,7 @@ impl Dialect {
                     let quoted = (next << 1) - stop;
                     delimiters &= !quoted;
                     stops &= !quoted;
-                } else if let Some(close) = self.closing_quote(bytes, at) {
+                } else if let Quote::Closes(close) = self.follow_quote(bytes, at) {
                     report(Delimiters { base, mask: delimiters & (stop - 1) });
                     base = close + 1;
                     continue 'blocks;
@@ -134,7 +110,26 @@ impl Dialect {
         RecordBounds { start, content_end: bytes.len(), end: bytes.len() }
     }
 
-    /// The delimiters, quotes, line ends and backslashes among the first [`BLOCK`] bytes.
+    /// [`Self::scan`] for any dialect, a byte at a time.
+    #[inline(always)]
+    pub(super) fn scan_by_fields(
+        self,
+        bytes: &[u8],
+        start: usize,
+        mut report: impl FnMut(Delimiters),
+    ) -> RecordBounds {
+        let mut at = start;
+        loop {
+            let end = self.field_end(bytes, at);
+            if matches!(bytes.get(end), None | Some(b'\n' | b'\r')) {
+                return RecordBounds::new(bytes, start, end);
+            }
+            report(Delimiters { base: end, mask: 1 });
+            at = end + 1;
+        }
+    }
+
+    /// The delimiters, quotes, line ends and escapes among the first [`BLOCK`] bytes.
     #[inline(always)]
     fn classify(self, bytes: &[u8]) -> [u64; 4] {
         match bytes.first_chunk() {
@@ -152,33 +147,18 @@ impl Dialect {
 
     #[inline(always)]
     fn classify_block(self, block: &[u8; BLOCK]) -> [u64; 4] {
-        let mut masks = [0; 4];
+        // A line feed ends a record before it can count as a quote.
+        let (mut masks, quote) = ([0; 4], self.quote.unwrap_or(b'\n'));
         for (index, &lanes) in block.as_chunks::<16>().0.iter().enumerate() {
             let equal = |byte: u8| u8x16::from(lanes).simd_eq(u8x16::splat(byte));
             let bits = |found: u8x16| u64::from(found.to_bitmask()) << (16 * index);
             masks[0] |= bits(equal(self.delimiter));
-            masks[1] |= bits(equal(self.quote));
+            masks[1] |= bits(equal(quote));
             masks[2] |= bits(equal(b'\n') | equal(b'\r'));
-            if self.backslash {
-                masks[3] |= bits(equal(b'\\'));
+            if let Escape::InQuotes(escape) = self.escape {
+                masks[3] |= bits(equal(escape));
             }
         }
         masks
-    }
-
-    /// Where the quote at `open` closes, if it does so right before the end of a field.
-    fn closing_quote(self, bytes: &[u8], open: usize) -> Option<usize> {
-        let reach = &bytes[..bytes.len().min(open + 1 + MAX_QUOTED)];
-        let escape = if self.backslash { b'\\' } else { self.quote };
-        let mut at = open + 1;
-        loop {
-            at += memchr::memchr2(self.quote, escape, reach.get(at..)?)?;
-            match bytes.get(at + 1) {
-                _ if bytes[at] != self.quote => at += 2,
-                Some(&next) if next == self.quote => at += 2,
-                Some(&next) if next != self.delimiter && next != b'\n' && next != b'\r' => return None,
-                _ => return Some(at),
-            }
-        }
     }
 }

@@ -6,9 +6,10 @@
 use postcard::Error;
 use serde::de::{self, Deserialize, DeserializeSeed, IntoDeserializer, Visitor};
 
-/// `None` if the bytes are malformed, or from a later revision. Those after the value are ignored.
-pub(crate) fn read<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Option<T> {
-    T::deserialize(&mut Fields(bytes)).ok()
+/// The value that `bytes` start with, and those after it. `None` if it is malformed, or from a later revision.
+pub(crate) fn take<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Option<(T, &'a [u8])> {
+    let mut fields = Fields(bytes);
+    T::deserialize(&mut fields).ok().map(|value| (value, fields.0))
 }
 
 struct Fields<'a>(&'a [u8]);
@@ -140,13 +141,16 @@ impl<'a> de::VariantAccess<'a> for &mut Fields<'a> {
 mod tests {
     use proptest::prelude::*;
 
-    use super::read;
     use crate::layout::Layout;
     use crate::testing::seeded;
 
+    fn read(bytes: &[u8]) -> Option<Layout> {
+        super::take(bytes).map(|(layout, _)| layout)
+    }
+
     #[test]
     fn a_padded_varint_must_still_be_in_range() {
-        let fixed_width = |start: &[u8]| read::<Layout>(&[&[4, 1], start, &[0, 0]].concat());
+        let fixed_width = |start: &[u8]| read(&[&[4, 1], start, &[0, 0]].concat());
         assert_eq!(fixed_width(&[0x83, 0x80, 0x80, 0]), Some(fixed_width(&[3]).unwrap()));
         assert_eq!(fixed_width(&[0x80, 0x80, 0x84, 0]), None);
     }
@@ -155,8 +159,8 @@ mod tests {
         #![proptest_config(seeded(2000))]
 
         #[test]
-        fn it_reads_whatever_postcard_reads(bytes in prop::collection::vec(prop_oneof![4 => 0..5u8, 1 => any::<u8>()], 0..12)) {
-            let read = read::<Layout>(&bytes);
+        fn it_reads_whatever_postcard_reads(bytes in prop::collection::vec(prop_oneof![4 => 0..7u8, 1 => any::<u8>()], 0..24)) {
+            let read = read(&bytes);
             if let Ok(layout) = postcard::from_bytes::<Layout>(&bytes) {
                 prop_assert_eq!(read, Some(layout));
             }

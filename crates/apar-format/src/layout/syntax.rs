@@ -17,6 +17,11 @@ pub(crate) trait Syntax: Send + Sync {
     /// Replaces `fields` with those of a row, with their quotes and padding.
     fn split(&self, row: &[u8], fields: &mut Vec<Range<usize>>);
 
+    /// The same for the header line, with a field for each column that it names.
+    fn split_header(&self, header: &[u8], fields: &mut Vec<Range<usize>>) {
+        self.split(header, fields);
+    }
+
     /// What a field says, once its quotes, escapes and padding are gone.
     fn text<'a>(&self, field: &'a [u8]) -> FieldText<'a>;
 

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::testing::seeded;
 
-const CSV: Dialect = Dialect { delimiter: b',', quote: b'"', backslash: false };
+const CSV: Dialect = Dialect::new(b',');
 
 /// The plain twin of the scanner: a record's fields, and its end.
 fn plain_record(dialect: Dialect, bytes: &[u8], mut at: usize) -> (Vec<Range<usize>>, usize) {
@@ -14,10 +14,10 @@ fn plain_record(dialect: Dialect, bytes: &[u8], mut at: usize) -> (Vec<Range<usi
     let mut fields = Vec::new();
     loop {
         let (start, mut inside) = (at, at + 1);
-        while bytes.get(start) == Some(&dialect.quote) && inside < bytes.len() {
-            let is_quote = bytes[inside] == dialect.quote;
-            if (dialect.backslash && bytes[inside] == b'\\')
-                || (is_quote && bytes.get(inside + 1) == Some(&dialect.quote))
+        while bytes.get(start) == dialect.quote.as_ref() && inside < bytes.len() {
+            let is_quote = bytes[inside] == b'"';
+            if (dialect.escape != Escape::None && bytes[inside] == b'\\')
+                || (is_quote && bytes.get(inside + 1) == dialect.quote.as_ref())
             {
                 inside += 1;
             } else if is_quote {
@@ -59,7 +59,7 @@ fn texts() -> impl Strategy<Value = String> {
 }
 
 fn layout(encoding: Encoding, header: Range<u64>) -> Layout {
-    Layout::Delimited(Delimited { encoding, dialect: CSV, header })
+    Layout::Delimited(Delimited::new(encoding, CSV, header))
 }
 
 proptest! {
@@ -67,11 +67,12 @@ proptest! {
 
     #[test]
     fn the_scanner_matches_its_plain_twin(text in texts(), backslash: bool) {
-        let (dialect, bytes) = (Dialect { backslash, ..CSV }, text.as_bytes());
+        let (dialect, bytes) = (Dialect { escape: if backslash { Escape::InQuotes(b'\\') } else { Escape::None }, ..CSV }, text.as_bytes());
         let (mut start, mut fields) = (0, Vec::new());
         while start < bytes.len() {
             let end = dialect.fields(bytes, start, &mut fields).end;
             prop_assert_eq!((fields.clone(), end), plain_record(dialect, bytes, start));
+            prop_assert_eq!(dialect.scan_by_fields(bytes, start, |_| {}).end, end);
             start = end;
         }
     }
@@ -108,6 +109,9 @@ fn a_quote_that_closes_too_far_away_is_an_ordinary_byte() {
 #[test]
 fn unquoting_undoes_both_kinds_of_escape() {
     assert_eq!(&*CSV.unquote(br#""a ""b"" \""#), br#"a "b" \"#);
-    assert_eq!(&*Dialect { backslash: true, ..CSV }.unquote(br#""a \"b\" \\""#), br#"a "b" \"#);
+    assert_eq!(
+        &*Dialect { escape: Escape::InQuotes(b'\\'), ..CSV }.unquote(br#""a \"b\" \\""#),
+        br#"a "b" \"#
+    );
     assert_eq!(&*CSV.unquote(br#""stray"#), br#""stray"#);
 }

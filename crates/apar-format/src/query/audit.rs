@@ -87,7 +87,8 @@ impl<'a> FieldAudit<'a> {
         let line_end_count = |byte: u8| if line_end.contains(&byte) { rows.len() } else { 0 };
         count(dialect.delimiter) == rows.len() * (self.renderers.len() - 1)
             && [b'\r', b'\n'].into_iter().all(|byte| count(byte) == line_end_count(byte))
-            && (memchr::memchr(dialect.quote, text).is_none() || rows.clone().all(has_all_fields))
+            && (dialect.quote.is_none_or(|quote| memchr::memchr(quote, text).is_none())
+                || rows.clone().all(has_all_fields))
     }
 
     fn row(&self, number: usize) -> &[u8] {
@@ -164,7 +165,11 @@ fn fields_agree<'f>(row: &[u8], found: &[Range<usize>], mut fields: impl Iterato
 
 fn plain_separators<'a>(files: &[(&Layout, usize)], separators: &[&'a Piece]) -> Option<(Dialect, &'a [u8])> {
     let dialect_of = |(layout, _): &(&Layout, usize)| match layout {
-        Layout::Delimited(layout) if layout.encoding == Encoding::Bytes => Some(layout.dialect),
+        Layout::Delimited(layout)
+            if layout.encoding == Encoding::Bytes && layout.dialect.splits_at_every_delimiter() =>
+        {
+            Some(layout.dialect)
+        }
         _ => None,
     };
     let dialect = dialect_of(files.first()?)?;

@@ -25,9 +25,12 @@ pub(super) fn name_of(text: &[u8]) -> String {
 impl Columns {
     pub(super) fn from_header(syntax: &dyn Syntax, header: &[u8]) -> Result<Self> {
         let mut fields = Vec::new();
-        syntax.split(header, &mut fields);
-        let fields = fields.into_iter().take(MAX_QUERIED_COLUMNS + 1);
-        let names: Vec<_> = fields.map(|field| name_of(syntax.text(&header[field]).bytes())).collect();
+        syntax.split_header(header, &mut fields);
+        Self::from_names(fields.into_iter().map(|field| name_of(syntax.text(&header[field]).bytes())))
+    }
+
+    pub(super) fn from_names(names: impl Iterator<Item = String>) -> Result<Self> {
+        let names: Vec<_> = names.take(MAX_QUERIED_COLUMNS + 1).collect();
         // A name that is made up for a duplicate must not take that of a later column.
         let taken: HashSet<&String> = names.iter().collect();
         let (mut columns, mut copies) = (Self::default(), HashMap::<&String, usize>::default());

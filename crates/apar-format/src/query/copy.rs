@@ -28,9 +28,7 @@ impl TableReader {
         match joiner {
             None => text.extend(&preamble.header),
             Some(_) if preamble.header.is_empty() => {}
-            Some(joiner) => {
-                joiner.join(&joiner.picker.pick([&preamble.header[..]].into_iter()), 1, &mut text)
-            }
+            Some(joiner) => joiner.join(&joiner.picker.pick_header(&preamble.header), 1, &mut text),
         }
         Ok(out.write_all(&text)?)
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::container::entry::{Content, Entry, content_of};
 use crate::error::{Error, Result};
-use crate::layout::{Layout, Syntax};
+use crate::layout::{Layout, Notes, Syntax};
 use crate::name::escape;
 use crate::read::{Archive, EntryReader};
 
@@ -13,6 +13,8 @@ pub(super) struct TableFile {
     pub(super) archive: Archive,
     pub(super) entry: Entry,
     pub(super) content: Content,
+    /// `None` if its writer made none.
+    pub(super) notes: Option<Notes>,
     /// `None` for lines.
     pub(super) syntax: Option<Arc<dyn Syntax>>,
     /// For each extent, where it starts in the file, and the file's rows that start in it.
@@ -36,6 +38,7 @@ impl TableFile {
         });
         Ok(Self {
             archive: archive.clone(),
+            notes: Notes::read(&content.notes),
             syntax: content.layout.syntax(),
             extent_offsets: content.placed_extents().map(|(offset, _)| offset).collect(),
             extent_rows: extent_rows.collect(),

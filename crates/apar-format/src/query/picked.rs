@@ -20,8 +20,8 @@ use crate::values::{Strings, Values};
 /// The most text that the picked columns of one page may spell, so that offsets fit 31 bits.
 const MAX_PAGE_TEXT_LEN: usize = 1 << 28;
 
-/// An offset that is past any file's title lines and header.
-const AMONG_ROWS: u64 = 1 << 62;
+/// An offset that is past any byte order mark.
+const AMONG_ROWS: u64 = 4;
 
 /// Some rows of the columns that a query picks.
 pub(super) enum Picked<'a> {
@@ -150,7 +150,7 @@ impl TableFile {
                 &mut text,
             )?;
         }
-        let rows: Vec<_> = find_rows(&self.content.layout, &text, AMONG_ROWS).collect();
+        let rows: Vec<_> = find_rows(&self.content.layout.of_rows_alone(), &text, AMONG_ROWS).collect();
         if rows.len() == chunk.rows.len() { Ok(Some(TextRows { text, rows })) } else { Err(miscounted()) }
     }
 }

@@ -27,6 +27,14 @@ impl Picker {
         Self { syntax, slots, keys }
     }
 
+    /// For each column, its field in the header line.
+    pub(super) fn pick_header(&self, header: &[u8]) -> Vec<Strings> {
+        let mut found = Vec::new();
+        self.syntax.split_header(header, &mut found);
+        let field = |&slot: &usize| found.get(slot).map_or(&[][..], |field| &header[field.clone()]);
+        self.slots.iter().map(|slot| Strings::from_iter([field(slot)])).collect()
+    }
+
     /// For each column, its field in each row as it is spelled. A field that a row lacks is empty.
     pub(super) fn pick<'a>(&self, rows: impl Iterator<Item = &'a [u8]>) -> Vec<Strings> {
         let (mut columns, mut found) = (vec![Strings::default(); self.slots.len()], Vec::new());

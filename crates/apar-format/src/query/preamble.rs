@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use super::chunk::Buffers;
-use super::columns::Columns;
+use super::columns::{Columns, name_of};
 use super::data_kind::DataKind;
 use super::file::TableFile;
 use crate::error::{Error, Result, within_limit};
 use crate::layout::Syntax;
+use crate::layout::guess::declared_names;
 use crate::records::KindId;
 use crate::values::Strings;
 
@@ -35,8 +36,16 @@ impl Preamble {
         let (text, kinds) = file.first_bytes(header.end, buffers)?;
         let mark =
             Some(syntax.encoding().byte_order_mark()).filter(|mark| text[..header.start].starts_with(mark));
-        let mut preamble =
-            Self { mark: mark.unwrap_or_default(), header: text[header].to_vec(), kinds, ..Self::default() };
+        let mut preamble = Self {
+            mark: mark.unwrap_or_default(),
+            header: text[header.clone()].to_vec(),
+            kinds,
+            ..Self::default()
+        };
+        if let Some(keyword) = file.notes.as_ref().and_then(|notes| notes.declaration.as_ref()) {
+            let text = syntax.encoding().to_utf8(&text[..header.start]).unwrap_or_default();
+            preamble.columns = Columns::from_names(declared_names(&text, keyword).map(name_of))?;
+        }
         let mut first_line = preamble.header.clone();
         if !first_line.is_empty() {
             preamble.columns = Columns::from_header(syntax, &first_line)?;

@@ -20,13 +20,23 @@ use crate::values::Strings;
 /// A longer word list is coded alone, where its order and its own statistics help.
 const SHARED_LIST_BYTES: usize = 2048;
 
-const ENCODINGS: [Encoding; 3] = [Encoding::Bytes, Encoding::Utf16Le, Encoding::Utf16Be];
+/// By their tags. 3 is reserved.
+const ENCODINGS: [Option<Encoding>; 6] = [
+    Some(Encoding::Bytes),
+    Some(Encoding::Utf16Le),
+    Some(Encoding::Utf16Be),
+    None,
+    Some(Encoding::LooseUtf16Le),
+    Some(Encoding::LooseUtf16Be),
+];
 
 impl Template {
     /// `write_strings` writes a list of strings, for which this crate has no encoder.
     pub fn write(&self, write_strings: impl Fn(&mut BitWriter, &Strings)) -> Vec<u8> {
         let mut writer = Writer::default();
-        writer.bits.count(ENCODINGS.iter().position(|&encoding| encoding == self.encoding).unwrap_or(0));
+        writer
+            .bits
+            .count(ENCODINGS.iter().position(|&encoding| encoding == Some(self.encoding)).unwrap_or(0));
         writer.bits.count(self.kinds.len());
         writer.bits.count(self.columns.len());
         writer.kinds(&self.kinds);
@@ -59,8 +69,8 @@ impl Template {
         let strings = read_strings(&mut bits)?;
         bits.bytes(0)?;
         let mut reader = Reader { bits, strings, used: 0, string_bytes: 0, style_total: 0 };
-        let encoding = usize::try_from(reader.bits.number()?).ok().and_then(|tag| ENCODINGS.get(tag));
-        let encoding = *encoding.ok_or_else(|| Error::unsupported("an unknown text encoding"))?;
+        let encoding = usize::try_from(reader.bits.number()?).ok().and_then(|tag| *ENCODINGS.get(tag)?);
+        let encoding = encoding.ok_or_else(|| Error::unsupported("an unknown text encoding"))?;
         let kind_count = reader.bits.count("the number of kinds", MAX_KINDS)?;
         let column_count = reader.bits.count("the number of columns", MAX_COLUMNS)?;
         let mut kinds = reader.kinds(kind_count, column_count)?;

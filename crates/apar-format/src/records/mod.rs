@@ -108,7 +108,11 @@ impl Template {
     pub fn revision(&self) -> Revision {
         let is_new =
             |column: &Column| matches!(column.spelling, Spelling::Count { .. } | Spelling::Derived(_));
-        if self.columns.iter().any(is_new) { Revision::V1_1 } else { Revision::V1_0 }
+        if self.encoding.is_loose() || self.columns.iter().any(is_new) {
+            Revision::V1_1
+        } else {
+            Revision::V1_0
+        }
     }
 }
 

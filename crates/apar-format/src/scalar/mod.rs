@@ -3,10 +3,12 @@
 //! Packing has parsers of its own, which must also find how each value is spelled.
 
 mod digits;
+mod marks;
 mod number;
 mod time;
 mod words;
 
+pub use marks::DecimalMark;
 pub(crate) use number::{DECIMAL_DIGITS, FLOAT_DIGITS, FLOAT_MAGNITUDE, Number, decimal, float};
 pub use time::TimeUnit;
 pub(crate) use time::{DateTime, SECONDS_PER_DAY, Zone};

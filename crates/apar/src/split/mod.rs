@@ -5,6 +5,7 @@ mod assemble;
 mod compressed;
 pub(crate) mod delimited;
 mod draft;
+mod findings;
 mod fixed;
 mod json;
 mod lines;
@@ -19,6 +20,7 @@ mod typing;
 
 use std::sync::Arc;
 
+pub(crate) use findings::Findings;
 pub(crate) use nested::inner_values;
 pub(crate) use shape::{Declined, FileStart, Shape, Source, Splitter};
 

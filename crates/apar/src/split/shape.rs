@@ -7,7 +7,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use apar_format::Revision;
-use apar_format::layout::Layout;
+use apar_format::layout::guess::Input;
+use apar_format::layout::{Layout, Notes};
 
 use crate::level::Settings;
 use crate::table::Table;
@@ -18,6 +19,8 @@ pub(crate) struct FileStart<'a> {
     /// Only a hint.
     pub(crate) name: &'a [u8],
     pub(crate) head: &'a [u8],
+    /// As much as is at hand, for what lies beyond the head: a long header, or a late exception.
+    pub(crate) at_hand: &'a [u8],
     /// That of the whole file.
     pub(crate) size: u64,
     /// The shape and its layout must need nothing newer.
@@ -30,7 +33,11 @@ impl<'a> FileStart<'a> {
 
     /// `start` holds [`Self::HEAD_LEN`] bytes or more, or else all of the file.
     pub(crate) fn new(name: &'a [u8], start: &'a [u8], size: u64, revision: Revision) -> Self {
-        Self { name, head: &start[..start.len().min(Self::HEAD_LEN)], size, revision }
+        Self { name, head: &start[..start.len().min(Self::HEAD_LEN)], at_hand: start, size, revision }
+    }
+
+    pub(super) fn input(&self) -> Input<'a> {
+        Input { name: self.name, bytes: self.at_hand, size: self.size }
     }
 
     /// Text may hold a few zero bytes, or runs of them as a crash leaves in a log.
@@ -72,6 +79,17 @@ pub(crate) trait Splitter: Any + Debug + Send + Sync {
 
     /// Where queries find the file's rows.
     fn layout(&self) -> Layout;
+
+    /// What else queries should know of the file.
+    fn notes(&self) -> Notes {
+        Notes::default()
+    }
+
+    /// The shape after seeing `bytes` of a file that was not sniffed whole, if that may differ. They lie at
+    /// `file_offset` and start with a record. The rows and fields before them must stay as they were.
+    fn revised(&self, _bytes: &[u8], _file_offset: u64, _is_last: bool) -> Option<Arc<dyn Splitter>> {
+        None
+    }
 
     /// Equal for files of this splitter that can share a segment: see [`stable_hash`].
     fn group_key(&self) -> Option<u64>;
@@ -122,6 +140,12 @@ impl Shape {
             Self::Text => Layout::Lines,
             Self::Columns { splitter, .. } => splitter.layout(),
         }
+    }
+
+    /// See [`Splitter::revised`].
+    pub(crate) fn revised(&self, bytes: &[u8], file_offset: u64, is_last: bool) -> Option<Self> {
+        let Self::Columns { name, splitter } = self else { return None };
+        Some(Self::Columns { name, splitter: splitter.revised(bytes, file_offset, is_last)? })
     }
 
     pub(crate) fn is_compressed(&self) -> bool {

@@ -114,8 +114,8 @@ pub(super) fn list(payload: &[u8], next_section: Option<u64>, entries: &[Entry])
             .filter(|place| Some(place.offset) == next_section)
             .for_each(|place| place.offset = NEXT_SECTION);
         // A layout that is over its limit is left out on purpose.
-        if decoded.layout == Layout::Bytes && list::stored_layout(&content.layout).is_empty() {
-            decoded.layout = content.layout.clone();
+        if decoded.layout == Layout::Bytes && list::stored_layout(content).is_empty() {
+            (decoded.layout, decoded.notes) = (content.layout.clone(), content.notes.clone());
         }
     }
     if decoded == entries { Ok(()) } else { Err(faulty_index()) }

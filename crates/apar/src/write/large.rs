@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use apar_format::container::entry::{Content, Extent};
 use apar_format::crc;
-use apar_format::layout::Layout;
+use apar_format::layout::{Layout, guess};
 use apar_format::limits::MAX_EXTENTS;
 use apar_format::source::ReadAt;
 use apar_format::{Result, Revision};
@@ -18,7 +18,7 @@ use super::stretch::{self, Part, Stretch};
 use super::{Writer, guarded, read_more, sniff, sniff_region};
 use crate::fs::walk::Found;
 use crate::report::Report;
-use crate::split::{FileStart, Shape};
+use crate::split::{FileStart, Findings, Shape};
 
 /// What [`Shape::cut`] needs to see beyond a cut.
 const LOOK_AHEAD: usize = 1 << 20;
@@ -142,8 +142,9 @@ impl<W: Write> Writer<W> {
                 }
             }
         }
-        let Cutter { crc, layout, .. } = cutter;
-        let whole = Content { size, crc, is_sparse: input.is_sparse(), layout, extents: Vec::new() };
+        let Cutter { crc, shape, findings, .. } = cutter;
+        let (layout, notes) = findings.finish(&shape);
+        let whole = Content { size, crc, is_sparse: input.is_sparse(), layout, notes, extents: Vec::new() };
         self.pipeline.catalog.end_content(content, whole);
         Ok(input.check_unchanged().map(|()| content))
     }
@@ -175,6 +176,7 @@ struct Cutter<'a> {
     name: Arc<[u8]>,
     size: u64,
     shape: Arc<Shape>,
+    findings: Findings,
     layout: Layout,
     /// What went wrong in sniffing or cutting, until it is reported.
     panic: Option<String>,
@@ -198,10 +200,10 @@ impl<'a> Cutter<'a> {
         mut ahead: Vec<u8>,
         revision: Revision,
     ) -> io::Result<Self> {
-        let (mut shape, mut panic) = (Shape::Binary, None);
+        let (mut shape, mut findings, mut panic) = (Shape::Binary, Findings::default(), None);
         if !input.is_sparse() {
-            read_more(input.reader(), size.min(FileStart::HEAD_LEN as u64) as usize, &mut ahead)?;
-            (shape, panic) = sniff(FileStart::new(name, &ahead, size, revision));
+            read_more(input.reader(), size.min(guess::Input::MAX_LEN as u64) as usize, &mut ahead)?;
+            (shape, findings, panic) = sniff(FileStart::new(name, &ahead, size, revision));
         }
         let values_per_byte = stretch::values_per_byte(&shape, &ahead);
         let most =
@@ -213,6 +215,7 @@ impl<'a> Cutter<'a> {
             name,
             size,
             shape,
+            findings,
             layout,
             panic,
             most,
@@ -250,6 +253,10 @@ impl<'a> Cutter<'a> {
         read_more(self.input.reader(), len.saturating_sub(bytes.len()), &mut bytes)?;
         if matches!(*self.shape, Shape::Text) {
             want = want.min(self.look_for_columns(&bytes));
+        }
+        match guarded(|| self.shape.revised(&bytes, self.offset, bytes.len() as u64 == left)) {
+            Ok(revised) => self.shape = revised.map_or(self.shape.clone(), Arc::new),
+            Err(panic) => self.panic = Some(panic),
         }
         let part = Part {
             name: self.name.clone(),

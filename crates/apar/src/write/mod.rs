@@ -29,9 +29,10 @@ use crate::fs::patterns::Pattern;
 use crate::fs::sys::Status;
 use crate::fs::walk::Omitted;
 use crate::options::PackOptions;
-use crate::split::{self, FileStart, Shape};
+use crate::split::{self, FileStart, Findings, Shape};
 use apar_format::container::entry::{Attributes, Content, Extent};
 use apar_format::crc;
+use apar_format::layout::Layout;
 use apar_format::notice::Summary;
 use apar_format::{Error, Result, Revision};
 
@@ -125,7 +126,10 @@ impl<W: Write> Writer<W> {
         self.pipeline.finish()
     }
 
-    fn add_small(&mut self, Loaded { name, bytes, shape, panic, crc, hash }: Loaded) -> Result<ContentId> {
+    fn add_small(
+        &mut self,
+        Loaded { name, bytes, shape, layout, notes, panic, crc, hash }: Loaded,
+    ) -> Result<ContentId> {
         panic.iter().for_each(|panic| self.pipeline.report.mismatch(&name, panic));
         let (size, catalog) = (bytes.len() as u64, &mut self.pipeline.catalog);
         if let Some(&same) = self.small_files.get(&hash) {
@@ -133,8 +137,7 @@ impl<W: Write> Writer<W> {
             return Ok(same);
         }
         let extents = (size > 0).then_some(Extent { len: size, ..Extent::default() }).into_iter().collect();
-        let content =
-            catalog.add_content(Content { size, crc, is_sparse: false, layout: shape.layout(), extents });
+        let content = catalog.add_content(Content { size, crc, is_sparse: false, layout, notes, extents });
         self.small_files.insert(hash, content);
         if size > 0 {
             self.groups.push(Member { name, content, shape: Arc::new(shape), bytes });
@@ -155,6 +158,8 @@ struct Loaded {
     name: Arc<[u8]>,
     bytes: Vec<u8>,
     shape: Shape,
+    layout: Layout,
+    notes: Box<[u8]>,
     /// What went wrong in sniffing.
     panic: Option<String>,
     crc: u32,
@@ -163,29 +168,34 @@ struct Loaded {
 
 impl Loaded {
     fn new(name: Arc<[u8]>, bytes: Vec<u8>, revision: Revision) -> Self {
-        let (shape, panic) = match sniff(FileStart::new(&name, &bytes, bytes.len() as u64, revision)) {
-            (Shape::Text, _) if bytes.len() > FileStart::HEAD_LEN => sniff_region(&bytes),
-            sniffed => sniffed,
-        };
+        let (mut shape, findings, mut panic) =
+            sniff(FileStart::new(&name, &bytes, bytes.len() as u64, revision));
+        if matches!(shape, Shape::Text) && bytes.len() > FileStart::HEAD_LEN {
+            (shape, panic) = sniff_region(&bytes);
+        }
         // The name is a hint to the layout, so equal bytes can differ in it.
-        let layout = postcard::to_allocvec(&shape.layout()).unwrap_or_default();
+        let (layout, notes) = findings.finish(&shape);
         let hash = blake3::Hasher::new()
             .update(&bytes)
-            .update(&layout)
+            .update(&postcard::to_allocvec(&(&layout, &notes)).unwrap_or_default())
             .update(&bytes.len().to_le_bytes())
             .finalize();
-        Self { name, crc: crc::extend(0, &bytes), hash: hash.into(), bytes, shape, panic }
+        Self { name, crc: crc::extend(0, &bytes), hash: hash.into(), bytes, shape, layout, notes, panic }
     }
 }
 
 /// A file's shape, and the message of a panic that kept it from being found.
-fn sniff(file: FileStart) -> (Shape, Option<String>) {
+fn sniff(file: FileStart) -> (Shape, Findings, Option<String>) {
     let sniffed = guarded(|| {
         #[cfg(test)]
         assert!(file.name != check::PANICKING_NAME, "a bug");
-        split::sniff(file)
+        let shape = split::sniff(file);
+        (Findings::of(file, &shape), shape)
     });
-    sniffed.map_or_else(|panic| (Shape::Binary, Some(panic)), |shape| (shape, None))
+    sniffed.map_or_else(
+        |panic| (Shape::Binary, Findings::default(), Some(panic)),
+        |(findings, shape)| (shape, findings, None),
+    )
 }
 
 /// Like [`sniff`], for text further on in a file whose start had no columns.

@@ -21,7 +21,7 @@ struct Place {
 
 pub(super) struct Rows<'a> {
     bytes: &'a [u8],
-    shares: &'a [Share],
+    shares: &'a [Share<'a>],
     outline: &'a Outline,
     records: &'a [Span],
     places: Vec<Place>,
@@ -30,7 +30,7 @@ pub(super) struct Rows<'a> {
 impl<'a> Rows<'a> {
     pub(super) fn new(
         bytes: &'a [u8],
-        shares: &'a [Share],
+        shares: &'a [Share<'a>],
         outline: &'a Outline,
         records: &'a [Span],
     ) -> Self {

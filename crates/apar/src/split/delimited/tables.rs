@@ -3,8 +3,8 @@
 use std::ops::RangeInclusive;
 
 use apar_format::cpu::accelerated;
+use apar_format::layout::guess::header::{self, MAX_UNIT_LINES, Texts, field_texts};
 
-use super::header::{self, Cells, cells};
 use super::{MAX_FIELDS, Share};
 
 /// The arm of a record that belongs to no table.
@@ -12,13 +12,13 @@ pub(super) const OTHER: u8 = u8::MAX;
 /// The arm of a header, or of what comes before it.
 pub(super) const HEADING: u8 = u8::MAX - 1;
 
+/// Each has its own columns, and arms must fit a byte. Later ones join the last.
 const MAX_TABLES: usize = 64;
 /// A later table starts with this many rows of one length.
 const MIN_TABLE_ROWS: usize = 16;
-/// Lines of units and the like that may follow a header.
-const MAX_UNIT_LINES: usize = 3;
 /// Rows of another length get optional delimiters if they are one in this many.
 const RAGGED_SHARE: usize = 200;
+/// Fewer cost less as whole lines than a column for a delimiter does.
 const MIN_RAGGED_ROWS: usize = 8;
 
 pub(super) struct Outline {
@@ -34,7 +34,7 @@ pub(super) struct Survey {
     /// Each record's table, [`OTHER`] or [`HEADING`].
     pub(super) arms: Vec<u8>,
     pub(super) tables: Vec<Outline>,
-    /// Each record's number of fields; 0 if it is blank or before the rows.
+    /// Each record's number of fields; 0 if it is no row.
     counts: Vec<u16>,
 }
 
@@ -56,6 +56,11 @@ impl Survey {
                 || survey.scan(&bytes[..share.range.end], share),
             );
             survey.find_tables(&bytes[..share.range.end], share, first);
+            let mut start = share.range.end;
+            while start < share.footer_end {
+                start = share.dialect.scan(&bytes[..share.footer_end], start, |_| {}).end;
+                survey.push(start, 0, OTHER);
+            }
         }
         survey.starts_row = survey.counts.iter().map(|&count| count > 0).collect();
         survey.settle_lengths(bytes);
@@ -81,12 +86,10 @@ impl Survey {
             let mut delimiters = 0;
             let record = share.dialect.scan(bytes, start, |found| delimiters += found.len());
             let is_empty = record.content_end - start == delimiters;
-            let is_other = is_empty || &bytes[start..record.end] == header;
-            self.push(
-                record.end,
-                if record.is_blank() { 0 } else { delimiters + 1 },
-                if is_other { OTHER } else { 0 },
-            );
+            let is_row = start >= share.range.start + share.first_row
+                && share.layout.is_row(&bytes[start..record.content_end], u64::MAX);
+            let is_other = is_empty || !is_row || &bytes[start..record.end] == header;
+            self.push(record.end, if is_row { delimiters + 1 } else { 0 }, if is_other { OTHER } else { 0 });
             start = record.end;
         }
     }
@@ -102,13 +105,13 @@ impl Survey {
                 let body = record + 1..record + 1 + MIN_TABLE_ROWS;
                 let is_steady =
                     self.counts.get(body.clone()).is_some_and(|next| next.iter().all(|&next| next == count));
-                let cells_of = |record: usize| cells(share.dialect, bytes, self.start(record));
+                let texts_of = |record: usize| field_texts(share.dialect, bytes, self.start(record));
                 let line =
-                    if is_steady && usize::from(count) <= MAX_FIELDS { cells_of(record) } else { Vec::new() };
+                    if is_steady && usize::from(count) <= MAX_FIELDS { texts_of(record) } else { Vec::new() };
                 let is_header = header::is_mostly_words(&line)
                     && header::heads_values(
                         &line,
-                        &body.skip(MAX_UNIT_LINES).map(cells_of).collect::<Vec<Cells>>(),
+                        &body.skip(MAX_UNIT_LINES).map(texts_of).collect::<Vec<Texts>>(),
                     );
                 let follows_gap = follows_change && self.counts[record - 1] <= 1 && count != usual_count;
                 if is_header && unit_lines > 0 {

@@ -1,4 +1,5 @@
 use apar_format::layout::{Encoding, Layout};
+use apar_format::query::plain::find_rows;
 use apar_format::records::Spelling;
 use proptest::prelude::*;
 
@@ -70,13 +71,20 @@ fn forms() -> Vec<(&'static str, Vec<u8>, usize)> {
             "long rows",
             each_line(|index, line| format!("{line}{}\n", if index % 9 == 1 { ",late" } else { "" })),
         ),
+        ("last line of one space", clean() + " "),
+        ("line of spaces", insert(99, "   \n")),
+        ("end-of-file mark", clean() + "\x1a"),
+        ("notes below", clean() + "\nSource: a shop\n"),
+        ("tildes", clean().replace(',', "~")),
+        ("unit separators", clean().replace(',', "\x1f")),
+        ("spaces before quotes", clean().replace(',', ", ").replace("Oslo", "\"Oslo, Norway\"")),
+        ("escaped delimiters", clean().replace("Oslo", r"Oslo\, Norway")),
         ("no final newline", clean().trim_end().to_owned()),
     ];
     let one_more_row = [
         ("units", insert(1, "-,name,euro,date\n")),
         ("stray quote", insert(99, "1,\"Oslo,2.00,2021-03-01\n")),
         ("bad row", insert(99, "oops\n")),
-        ("last line of one space", clean() + " "),
     ];
     let encoded = [
         ("Latin-1", clean().chars().map(|letter| letter as u8).collect()),
@@ -98,8 +106,9 @@ fn checked_split(shape: &Shape, bytes: &[u8], file_offset: u64) -> Option<Table>
     let table =
         split(bytes, &[Source { shape, range: 0..bytes.len(), file_offset }], Level::Default.into()).ok()?;
     assert!(spell_table(&table) == bytes);
-    let records = shape.layout().records(bytes, file_offset).map(|record| (record.end as u32, record.is_row));
-    assert!(records.eq(table.record_ends.iter().copied().zip(table.starts_row.iter().copied())));
+    let starts = [0].iter().chain(&table.record_ends).zip(&table.record_ends).zip(&table.starts_row);
+    let rows = starts.filter(|(_, is_row)| **is_row).map(|((&start, &end), _)| start as usize..end as usize);
+    assert!(rows.eq(find_rows(&shape.layout(), bytes, file_offset)));
     Some(table)
 }
 

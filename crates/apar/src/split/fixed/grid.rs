@@ -1,9 +1,24 @@
 //! Finding where the fields of aligned lines start.
 
+/// Offsets in a line must fit 16 bits, and no table is wider.
 const MAX_WIDTH: usize = 1 << 14;
+/// Fewer lines are aligned by chance too often, and would not pay for a model.
 const MIN_LINES: usize = 12;
 /// No number has more digits, so a wider run of them holds several.
 const MAX_NUMBER_WIDTH: usize = 19;
+/// A place is empty though one in so many rows fills it, as titles and overflowing values do.
+const ROWS_PER_OUTLIER: usize = 128;
+/// The shares of rows that make a place one of digits, a gutter one that counts, a grid one that fits, and a length
+/// the usual one. They leave room for missing values, short lines, and titles.
+const DIGIT_ROWS: f64 = 15.0 / 16.0;
+const REACHING_ROWS: f64 = 0.75;
+const FITTING_ROWS: f64 = 0.75;
+const USUAL_LENGTH_ROWS: f64 = 0.9;
+/// With a larger share of their bytes after the last gutter, lines are a log's.
+const MAX_RAGGED_SHARE: f64 = 0.4;
+/// Lines of packed numbers are mostly digits, and have next to no spaces unless they are equally long.
+const MIN_DIGIT_SHARE: f64 = 0.5;
+const MAX_SPACE_SHARE: f64 = 0.02;
 
 pub(in crate::split) struct Grid {
     /// Where each field but the first starts.
@@ -35,7 +50,7 @@ impl Grid {
                 place.seen |= 1 << (byte & 127);
             }
         }
-        let noise = (rows.len() / 128).max(usize::from(rows.len() >= 2 * MIN_LINES));
+        let noise = (rows.len() / ROWS_PER_OUTLIER).max(usize::from(rows.len() >= 2 * MIN_LINES));
         let (mut starts, mut gutters, mut at) = (Vec::new(), Vec::new(), 0);
         for block in places.chunk_by(|a, b| (a.filled > noise) == (b.filled > noise)) {
             if block[0].filled > noise {
@@ -46,7 +61,9 @@ impl Grid {
             }
             at += block.len();
         }
-        let digits = (0..places.len()).filter(|&at| places[at].digits * 16 >= rows.len() * 15).collect();
+        let digits = (0..places.len())
+            .filter(|&at| places[at].digits as f64 >= DIGIT_ROWS * rows.len() as f64)
+            .collect();
         let grid = Self { starts, gutters, digits };
 
         let total: usize = rows.iter().map(|row| row.len()).sum();
@@ -55,19 +72,23 @@ impl Grid {
         };
         // A gutter shows alignment only if most rows go on past it: the few longest lines of any text have gaps.
         let is_reached = |gutter: &usize| {
-            rows.iter().filter(|row| row.trim_ascii_end().len() > *gutter).count() * 4 > rows.len() * 3
+            rows.iter().filter(|row| row.trim_ascii_end().len() > *gutter).count() as f64
+                > REACHING_ROWS * rows.len() as f64
         };
         let is_even = rows[0].len() == places.len();
         let is_aligned = match grid.gutters[..grid.gutters.partition_point(is_reached)] {
             // A log has aligned fields too, but much of it is a ragged message.
-            [_, .., last] => is_even || share(&|row| row.trim_ascii_end().len().saturating_sub(last)) < 0.4,
+            [_, .., last] => {
+                is_even || share(&|row| row.trim_ascii_end().len().saturating_sub(last)) < MAX_RAGGED_SHARE
+            }
             _ => false,
         };
         let is_packed = grid.starts.len() >= 2
-            && share(&|row| row.iter().filter(|byte| byte.is_ascii_digit()).count()) > 0.5
-            && (is_even || share(&|row| memchr::memchr3_iter(b' ', b',', b';', row).count()) < 0.02);
+            && share(&|row| row.iter().filter(|byte| byte.is_ascii_digit()).count()) > MIN_DIGIT_SHARE
+            && (is_even
+                || share(&|row| memchr::memchr3_iter(b' ', b',', b';', row).count()) < MAX_SPACE_SHARE);
         let fitting = lines.iter().filter(|line| grid.fits(line)).count();
-        ((is_aligned || is_packed) && fitting * 4 >= lines.len() * 3).then_some(grid)
+        ((is_aligned || is_packed) && fitting as f64 >= FITTING_ROWS * lines.len() as f64).then_some(grid)
     }
 
     /// A row may spill into one gutter, as a number does that has grown a digit.
@@ -93,7 +114,8 @@ fn likely_rows<'a>(lines: &[&'a [u8]]) -> Option<Vec<&'a [u8]>> {
         lines.iter().copied().filter(|line| !is_remark(line) && line.len() < MAX_WIDTH).collect();
     rows.sort_by_key(|row| row.len());
     let usual = rows.chunk_by(|a, b| a.len() == b.len()).max_by_key(|same| same.len())?;
-    let rows = if usual.len() * 10 >= rows.len() * 9 { usual.to_vec() } else { rows };
+    let rows =
+        if usual.len() as f64 >= USUAL_LENGTH_ROWS * rows.len() as f64 { usual.to_vec() } else { rows };
     (rows.len() >= MIN_LINES).then_some(rows)
 }
 

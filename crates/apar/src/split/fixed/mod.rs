@@ -2,7 +2,10 @@
 
 pub(super) mod grid;
 
+use std::sync::Arc;
+
 use apar_format::layout::fixed::{FixedWidth, content, fields};
+use apar_format::layout::guess::{FixedGuess, guess_uncounted};
 use grid::Grid;
 
 use super::draft::{Draft, Part, Span, spread};
@@ -10,15 +13,20 @@ use super::runs::StringRuns;
 use super::shape::{Declined, FileStart, Source, Splitter, stable_hash};
 use crate::level::Settings;
 use crate::table::Table;
-use apar_format::layout::Layout;
+use apar_format::layout::{Layout, Notes};
 
+/// So many lines show whether a file is aligned, and so many more show rare fields in a segment.
 const SNIFFED_LINES: usize = 512;
 const SAMPLE_LINES: usize = 2048;
+/// A longer line is kept whole among the other lines, as no row is that long.
 const MAX_LINE_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Fixed {
-    pub(super) layout: FixedWidth,
+    /// The fields that queries see.
+    guess: FixedGuess,
+    /// Where its columns are stored apart, which may be inside a field.
+    starts: Vec<u16>,
     /// Empty if there is none.
     header_line: Vec<u8>,
 }
@@ -29,7 +37,27 @@ impl Splitter for Fixed {
         if file.is_binary() || file.head.starts_with(b"ply") || file.name.ends_with(b".obj") {
             return Err(Declined::Unlike);
         }
-        sniff(file.head).ok_or(Declined::Because("its lines are not aligned in fields"))
+        let mut fixed = sniff(file.head).ok_or(Declined::Because("its lines are not aligned in fields"))?;
+        if let Some(mut guess) = FixedGuess::new(file.input()) {
+            if guess.has_unaligned_words {
+                guess.notes = guess_uncounted(file.input()).unwrap_or(guess.notes);
+            }
+            if !file.input().is_whole() {
+                guess.defer_gaps();
+            }
+            fixed.guess = guess;
+        }
+        Ok(fixed)
+    }
+
+    fn revised(&self, bytes: &[u8], file_offset: u64, is_last: bool) -> Option<Arc<dyn Splitter>> {
+        let mut revised = self.clone();
+        revised.guess.revise(bytes, file_offset, is_last);
+        Some(Arc::new(revised))
+    }
+
+    fn notes(&self) -> Notes {
+        self.guess.notes.clone()
     }
 
     fn split(&self, bytes: &[u8], sources: &[Source], settings: Settings) -> Result<Table, Declined> {
@@ -37,11 +65,11 @@ impl Splitter for Fixed {
     }
 
     fn layout(&self) -> Layout {
-        Layout::FixedWidth(self.layout.clone())
+        Layout::FixedWidth(self.guess.layout.clone())
     }
 
     fn group_key(&self) -> Option<u64> {
-        Some(stable_hash(&self.layout.starts))
+        Some(stable_hash(&self.starts))
     }
 }
 
@@ -59,19 +87,22 @@ fn sniff(head: &[u8]) -> Option<Fixed> {
     let header_line =
         titles.last().filter(|line| names_fields(line)).map_or(Vec::new(), |line| line.to_vec());
     let header = len(titles) - header_line.len() as u64..len(titles);
-    Some(Fixed { layout: FixedWidth { starts: grid.starts, header }, header_line })
+    let guess =
+        FixedGuess::doubtful(FixedWidth { starts: grid.starts.clone(), header, ..FixedWidth::default() });
+    Some(Fixed { guess, starts: grid.starts, header_line })
 }
 
 /// Bytes that are not the table that the start of their file promised are split as lines.
 fn split(bytes: &[u8], sources: &[Source], first: &Fixed, settings: Settings) -> Result<Table, Declined> {
     let (mut lines, mut starts_row) = (Vec::new(), Vec::new());
-    let mut is_one_layout = true;
+    let (wanted, mut has_fields) = (&first.guess.layout.starts, true);
     for source in sources {
-        let Fixed { layout, .. } = source.shape()?;
-        is_one_layout &= layout.starts == first.layout.starts;
+        let layout = &source.shape::<Fixed>()?.guess.layout;
+        has_fields &= layout.starts == *wanted;
         let mut start = source.range.start;
         for record in layout.records(&bytes[source.range.clone()], source.file_offset) {
             let end = source.range.start + record.end;
+            has_fields &= !record.is_row || layout.keeps_starts(&bytes[start..end]);
             lines.push(Span::new(std::mem::replace(&mut start, end), end));
             starts_row.push(record.is_row);
         }
@@ -81,18 +112,15 @@ fn split(bytes: &[u8], sources: &[Source], first: &Fixed, settings: Settings) ->
     let Some(grid) = Grid::find(&sample) else {
         return super::lines::split_records(bytes, &lines, starts_row, settings);
     };
-    if lines.len() * grid.starts.len() > bytes.len() {
-        return Err(Declined::Because("most of its lines are too short for their fields"));
-    }
-    if lines.iter().any(|line| line.len() > MAX_LINE_BYTES) {
-        return Err(Declined::Because("a line is longer than 1 MiB"));
-    }
-    let mut columns: Vec<Vec<Span>> =
-        (0..=grid.starts.len()).map(|_| Vec::with_capacity(lines.len())).collect();
+    // Very many short lines would have more fields than bytes, and so are kept whole.
+    let least_len = if lines.len() * grid.starts.len() > bytes.len() { grid.starts.len() } else { 0 };
+    let mut columns: Vec<Vec<Span>> = (0..=grid.starts.len())
+        .map(|_| Vec::with_capacity(lines.len().min(bytes.len() / least_len.max(1))))
+        .collect();
     let (mut line_ends, mut others, mut selector) = (StringRuns::default(), Vec::new(), Vec::new());
     for (line, &is_row) in lines.iter().zip(&starts_row) {
         let (start, text) = (line.start as usize, content(line.of(bytes)));
-        let fits = is_row && grid.fits(text);
+        let fits = is_row && (least_len..=MAX_LINE_BYTES).contains(&line.len()) && grid.fits(text);
         selector.push(u32::from(!fits));
         if fits {
             for (column, field) in columns.iter_mut().zip(fields(&grid.starts, text.len())) {
@@ -104,12 +132,13 @@ fn split(bytes: &[u8], sources: &[Source], first: &Fixed, settings: Settings) ->
         }
     }
 
-    let has_fields = is_one_layout && grid.starts == first.layout.starts;
+    has_fields &= wanted.is_sorted_by(|a, b| a < b) && wanted.iter().all(|start| grid.starts.contains(start));
+    let mut ends_field = grid.starts.iter().map(|start| wanted.contains(start));
     let header = content(&first.header_line);
     let mut parts = Vec::new();
     for (spans, name) in columns.into_iter().zip(fields(&grid.starts, header.len())) {
         parts.push(Part::Field { name: header[name].trim_ascii().to_vec(), spans });
-        parts.extend(has_fields.then(Part::field_end));
+        parts.extend((ends_field.next().unwrap_or(true) && has_fields).then(Part::field_end));
     }
     parts.push(line_ends.into_part(b"line end"));
     let arms = vec![Draft { parts }, Draft { parts: vec![Part::Field { name: Vec::new(), spans: others }] }];

@@ -6,6 +6,7 @@ mod slots;
 
 use std::ops::Range;
 
+use apar_format::layout::guess::json_start;
 use apar_format::layout::json::{BYTE_ORDER_MARK, Class, JsonRows, Tokens};
 use records::Records;
 use schema::Schema;
@@ -19,6 +20,8 @@ use apar_format::layout::Layout;
 
 /// Enough to tell JSON from a log whose lines start with a bracket.
 const SNIFFED_TOKENS: usize = 1024;
+/// Records have their first key after two brackets at most.
+const KEY_SEARCH_TOKENS: usize = 3;
 /// Text with more faults than one in so many tokens is no JSON.
 const TOKENS_PER_FAULT: usize = 16;
 /// Files whose first keys are the same can share a segment.
@@ -62,8 +65,10 @@ impl Splitter for Json {
 }
 
 fn sniff(name: &[u8], head: &[u8]) -> Result<Json, Declined> {
-    let text = head.strip_prefix(BYTE_ORDER_MARK).unwrap_or(head).trim_ascii_start();
-    if !matches!(text.first(), Some(b'{' | b'[')) {
+    let (before, text) = head.split_at(json_start(head).ok_or(Declined::Unlike)?);
+    let has_comments = !before.strip_prefix(BYTE_ORDER_MARK).unwrap_or(before).trim_ascii().is_empty();
+    // A table may have comments too, and then a list in its first field.
+    if has_comments && !Tokens::new(text, 0).take(KEY_SEARCH_TOKENS).any(|token| token.class == Class::Key) {
         return Err(Declined::Unlike);
     }
     let (mut count, mut faults, mut depth, mut first_keys) = (0, 0, 0usize, Vec::new());
@@ -74,6 +79,7 @@ fn sniff(name: &[u8], head: &[u8]) -> Result<Json, Declined> {
             Class::Close => depth = depth.saturating_sub(1),
             Class::Key if first_keys.len() < SIGNATURE_KEYS => first_keys.push(word.to_vec()),
             Class::Key => {}
+            Class::Scalar if word.starts_with(b"```") => {}
             Class::Scalar => faults += usize::from(depth == 0 || !is_scalar(word)),
         }
         count += 1;
@@ -81,7 +87,7 @@ fn sniff(name: &[u8], head: &[u8]) -> Result<Json, Declined> {
     if faults * TOKENS_PER_FAULT > count {
         return Err(Declined::Because("it starts like JSON, but has too many faults"));
     }
-    Ok(Json { rows: find_rows(name, text), first_keys })
+    Ok(Json { rows: find_rows(name, text).filter(|_| !has_comments), first_keys })
 }
 
 fn is_scalar(word: &[u8]) -> bool {

@@ -12,10 +12,10 @@ use crate::split::delimited::DelimitedFile;
 
 /// A file of commas, whatever a sniffer would make of it, as text and as a table.
 fn tables(titles: &str, header: &str, rows: &[u8]) -> [TableReader; 2] {
-    let dialect = Dialect { delimiter: b',', quote: b'"', backslash: false };
+    let dialect = Dialect::new(b',');
     let header_range = titles.len() as u64..(titles.len() + header.len()) as u64;
-    let layout = Delimited { encoding: Encoding::Bytes, dialect, header: header_range };
-    let splitter = std::sync::Arc::new(DelimitedFile { layout, field_count: 0, names: Vec::new() });
+    let layout = Delimited::new(Encoding::Bytes, dialect, header_range);
+    let splitter = std::sync::Arc::new(DelimitedFile::with_layout(layout));
     let shape = Shape::Columns { name: "delimited", splitter };
     let text = [titles.as_bytes(), header.as_bytes(), rows].concat();
     // Without rows there is no table to make.
