@@ -48,6 +48,7 @@ def build(recipe: Recipe) -> tuple[Vector, bytes]:
         unsafe=recipe.unsafe,
         entries=None if recipe.error else expected(entries_of(recipe.parts)),
         salvaged=None if recipe.salvaged is None else expected(recipe.salvaged),
+        members=expected(entries_of(recipe.parts, of_members=True)) or None,
     )
     return vector, archive
 

@@ -14,6 +14,8 @@ FOLDER = ROOT / "testdata/vectors"
 CLASSES = ("truncated", "corrupt", "unsupported", "over a limit")
 TRUNCATED, CORRUPT, UNSUPPORTED, OVER_A_LIMIT = CLASSES
 
+ENTRY_LISTS = ("entries", "salvaged", "members")
+
 LONGEST_TEXT = 320
 LONGEST_HEX = 100
 
@@ -60,6 +62,7 @@ class Vector:
     unsafe: bool = False
     entries: Sequence[ExpectedEntry] | None = None
     salvaged: Sequence[ExpectedEntry] | None = None
+    members: Sequence[ExpectedEntry] | None = None
 
     def path(self, folder: Path = FOLDER) -> Path:
         return folder / f"{self.name}.apar"
@@ -68,7 +71,7 @@ class Vector:
 def load(folder: Path = FOLDER) -> list[Vector]:
     vectors = json.loads((folder / "manifest.json").read_text())["vectors"]
     for vector in vectors:
-        for key in vector.keys() & {"entries", "salvaged"}:
+        for key in vector.keys() & ENTRY_LISTS:
             vector[key] = [ExpectedEntry(**entry) for entry in vector[key]]
     return [Vector(**vector) for vector in vectors]
 
@@ -81,7 +84,7 @@ def stated(item: Vector | ExpectedEntry) -> dict[str, Any]:
 def to_json(vector: Vector) -> str:
     """A line for the vector and one for each entry, so that changes are easy to review."""
     values = stated(vector)
-    lists = {key: values.pop(key) for key in ("entries", "salvaged") if key in values}
+    lists = {key: values.pop(key) for key in ENTRY_LISTS if key in values}
     text = json.dumps(values)[:-1]
     for key, entries in lists.items():
         text += f', "{key}": [' + ",".join(f"\n  {json.dumps(stated(entry))}" for entry in entries) + "]"

@@ -1,8 +1,12 @@
 """The vectors that the real packer writes. Their expected entries are the inputs."""
 
+import gzip
+import io
 import os
 import subprocess
+import tarfile
 import tempfile
+import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -61,7 +65,28 @@ def tank() -> Entry:
     return Entry(b"tank.csv", "".join(lines).encode())
 
 
+def containers() -> list[Entry]:
+    """Another zlib may deflate them otherwise, but the manifest keeps what was packed."""
+    trips, river = (SAMPLE / "trips.csv").read_bytes()[:40_000], (SAMPLE / "river.txt").read_bytes()[:6000]
+    zipped, tarred = io.BytesIO(), io.BytesIO()
+    with zipfile.ZipFile(zipped, "w") as members:
+        members.writestr(zipfile.ZipInfo("river.txt"), river, zipfile.ZIP_DEFLATED, 1)
+        members.writestr(zipfile.ZipInfo("tank.csv"), tank().content, zipfile.ZIP_STORED)
+    with tarfile.open(fileobj=tarred, mode="w") as archive:
+        member = tarfile.TarInfo("both.zip")
+        member.size = len(zipped.getvalue())
+        archive.addfile(member, io.BytesIO(zipped.getvalue()))
+    return [
+        Entry(b"containers", kind=Kind.FOLDER, mode=0o755),
+        Entry(b"containers/both.tar.gz", gzip.compress(tarred.getvalue(), 9, mtime=0)),
+        Entry(b"containers/trips.csv.gz", gzip.compress(trips, 6, mtime=0)),
+    ]
+
+
 def every_packing() -> Iterator[Packing]:
     yield Packing("example", "The archive that the specification walks through", [], [tank()])
     for level, options in (("fast", ["--fast"]), ("default", []), ("best", ["--best"])):
         yield Packing(level, f"Part of the sample dataset, packed at the {level} level", options, sample())
+    yield Packing(
+        "containers", "A gzip file, and a zip in a tar.gz, packed by their content", [], containers()
+    )

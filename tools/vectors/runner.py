@@ -86,7 +86,8 @@ class Reader:
         return applies or bool(self.entries_with_rows(vector))
 
     def entries_with_rows(self, vector: Vector) -> list[ExpectedEntry]:
-        return [entry for entry in vector.entries or [] if self.rows and entry.rows is not None]
+        entries = [*(vector.entries or []), *(vector.members or [])]
+        return [entry for entry in entries if self.rows and entry.rows is not None]
 
     def try_rows(self, entry: ExpectedEntry, archive: Path) -> Iterator[str]:
         """Asks for each row alone, and for the one past the last."""

@@ -15,6 +15,8 @@ Examples:
   apar cat data.apar data/flights.csv --bytes 1000..2000
   apar cat data.apar data/flights.csv --rows 300000..300010
   apar cat data.apar data/flights.csv --columns origin,dest,0 --no-header
+  apar cat data.apar data/flights.csv.gz --rows 0..10
+  apar cat data.apar data/all.zip/flights.csv
 
 Ranges count from 0, exclude their end, and may omit either side.";
 
@@ -24,7 +26,7 @@ Ranges count from 0, exclude their end, and may omit either side.";
 pub struct Cat {
     /// The archive
     archive: PathBuf,
-    /// The file's name in the archive
+    /// The file's name in the archive, or a member's
     entry: OsString,
     /// Only these bytes
     #[arg(long, value_name = "A..B", value_parser = parse_range, conflicts_with_all = ["rows", "columns", "no_header"])]

@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use apar::{Entry, EntryKind, Reader, escape};
+use apar::{Entries, Entry, EntryKind, Reader, escape};
 use indicatif::HumanCount;
 use jiff::tz::TimeZone;
 use serde::Serialize;
@@ -13,6 +13,7 @@ use crate::failure::Outcome;
 const EXAMPLES: &str = "\
 Examples:
   apar list data.apar
+  apar list data.apar --members
   apar list data.apar --json | jq -r '.[] | select(.size > 1e6) | .name'";
 
 /// List an archive's entries, with their modes, sizes and times
@@ -24,32 +25,49 @@ pub struct List {
     /// Print a JSON array, with one entry on each line
     #[arg(long)]
     json: bool,
+    /// Also list the files inside the gzip, zip and tar files that were packed by their content
+    #[arg(long)]
+    members: bool,
 }
 
 impl List {
     pub fn run(self) -> Outcome {
-        let entries = Reader::open(&self.archive)?.entries();
+        let reader = Reader::open(&self.archive)?;
+        let entries = merged(reader.entries(), self.members.then(|| reader.members()).transpose()?);
         let mut out = BufWriter::with_capacity(64 << 10, io::stdout().lock());
         if self.json {
             write!(out, "[")?;
             for (number, entry) in entries.enumerate() {
-                let entry = entry?;
+                let (entry, is_member) = entry?;
                 write!(out, "{}\n  ", if number == 0 { "" } else { "," })?;
-                write_json(&mut out, &entry)?;
+                write_json(&mut out, &Json { member: is_member, ..Json::of(&entry) })?;
             }
             writeln!(out, "\n]")?;
         } else {
             let zone = TimeZone::system();
             for entry in entries {
-                write_line(&mut out, &entry?, &zone)?;
+                write_line(&mut out, &entry?.0, &zone)?;
             }
         }
         Ok(out.flush()?)
     }
 }
 
-fn write_json(out: &mut impl Write, entry: &Entry) -> io::Result<()> {
-    let json = serde_json::to_string(&Json::of(entry))?;
+/// Both in one order of names, each with whether it is a member.
+fn merged(entries: Entries, members: Option<Entries>) -> impl Iterator<Item = apar::Result<(Entry, bool)>> {
+    let (mut entries, mut members) = (entries.peekable(), members.into_iter().flatten().peekable());
+    std::iter::from_fn(move || {
+        let is_member = match (entries.peek(), members.peek()) {
+            (Some(Ok(entry)), Some(Ok(member))) => member.name() < entry.name(),
+            (entry, member) => entry.is_none() || member.is_some_and(Result::is_err),
+        };
+        let next = if is_member { members.next() } else { entries.next() }?;
+        Some(next.map(|entry| (entry, is_member)))
+    })
+}
+
+fn write_json(out: &mut impl Write, entry: &Json) -> io::Result<()> {
+    let json = serde_json::to_string(entry)?;
     // JSON lets the controls from DEL up stand as they are, but a terminal may obey them.
     let mut written = 0;
     for (at, control) in json.char_indices().filter(|(_, character)| character.is_control()) {
@@ -109,6 +127,8 @@ struct Json {
     target: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     target_hex: Option<String>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    member: bool,
 }
 
 impl Json {
@@ -133,6 +153,7 @@ impl Json {
             link_group: entry.link_group(),
             target: entry.link_target().map(text),
             target_hex: entry.link_target().and_then(hex),
+            member: false,
         }
     }
 }

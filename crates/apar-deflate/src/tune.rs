@@ -46,7 +46,7 @@ impl Tuning {
     pub fn recipe_len(self, run: &Run) -> usize {
         const PER_BLOCK: usize = 16;
         let bits = self.bits as u64 * run.token_count() as u64 / self.tokens.max(1) as u64;
-        (bits / 8) as usize + PER_BLOCK * run.blocks.len()
+        (bits / 8) as usize + PER_BLOCK * run.blocks.len() + run.plain_len / 2
     }
 
     /// Whether a run had far more surprises than the sample promised.

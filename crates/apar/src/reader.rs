@@ -77,12 +77,24 @@ impl Reader {
         self.archive.entries_with_prefix(prefix)
     }
 
+    /// Streams the members of every gzip, zip and tar file that was packed by its content, in the byte order of
+    /// their names. A member's name is its file's, a `/` and its own. [`Reader::entry`] finds it, and so it can be
+    /// read and queried like any file.
+    pub fn members(&self) -> Result<Entries> {
+        self.archive.members()
+    }
+
+    /// Streams the members whose names start with `prefix`.
+    pub fn members_with_prefix(&self, prefix: impl AsRef<[u8]>) -> Result<Entries> {
+        self.archive.members_with_prefix(prefix)
+    }
+
     /// The entry of this name, if there is one.
     pub fn find(&self, name: impl AsRef<[u8]>) -> Result<Option<Entry>> {
         self.archive.find(name)
     }
 
-    /// The entry of this name, or an error that gives the nearest names.
+    /// The entry or [member](Reader::members) of this name, or an error that gives the nearest names.
     pub fn entry(&self, name: impl AsRef<[u8]>) -> Result<Entry> {
         self.archive.entry(name)
     }
@@ -98,6 +110,7 @@ impl Reader {
     }
 
     /// The rows and columns of the file of this name, which must be text. This reads only the index.
+    /// A gzip, zip or tar file with one [member](Reader::members) stands for that.
     pub fn open_table(&self, name: impl AsRef<[u8]>) -> Result<TableReader> {
         self.archive.open_table(name)
     }

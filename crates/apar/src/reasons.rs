@@ -10,7 +10,9 @@ use crate::write::{SHORTEST_TABLE, guarded};
 const TRIED_LEN: u64 = 4 << 20;
 
 pub(crate) fn with_reasons(archive: &Archive, mut inspection: Inspection) -> Inspection {
-    for group in inspection.groups.iter_mut().filter(|group| group.columns.is_empty()) {
+    for group in
+        inspection.groups.iter_mut().filter(|group| group.columns.is_empty() && group.codec != "deflate")
+    {
         // Damage to the file's pages is for verifying to report.
         group.reason = guarded(|| reason(archive, group).ok()).ok().flatten().unwrap_or_default();
     }

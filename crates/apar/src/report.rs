@@ -81,6 +81,17 @@ impl Report {
         summary.content_bytes = summary.content_bytes.saturating_add(size);
     }
 
+    /// Runs `work` unless there has been a problem, and leaves the entries that it deals with out of the summary.
+    pub(crate) fn uncounted_if_sound(&self, work: impl FnOnce() -> Result<()>) -> Result<()> {
+        let before = lock(&self.state).summary;
+        if before.problems == 0 {
+            work()?;
+            let summary = &mut lock(&self.state).summary;
+            (summary.entries, summary.content_bytes) = (before.entries, before.content_bytes);
+        }
+        Ok(())
+    }
+
     pub(crate) fn mismatch(&self, name: &[u8], reason: &str) {
         lock(&self.state).summary.mismatches += 1;
         self.notice(

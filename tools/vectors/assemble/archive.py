@@ -16,6 +16,7 @@ MARKER = b"\xa7\x9c\xe1"
 class Index:
     entries: Sequence[Entry]
     is_compressed: bool = False
+    of_members: bool = False
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Root:
     pages: Sequence[Index]
     is_compressed: bool = False
     is_whole_folder: bool = False
+    of_members: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,9 +49,9 @@ class Section:
 Part = Segment | Index | Listing | Root | Footer | Section
 
 
-def entries_of(parts: Sequence[Part]) -> list[Entry]:
-    root = [part for part in parts if isinstance(part, Root)][-1]
-    return [entry for page in root.pages for entry in page.entries]
+def entries_of(parts: Sequence[Part], of_members: bool = False) -> list[Entry]:
+    roots = [part for part in parts if isinstance(part, Root) and part.of_members == of_members]
+    return [entry for root in roots[-1:] for page in root.pages for entry in page.entries]
 
 
 def assemble(parts: Sequence[Part]) -> bytes:
@@ -60,7 +62,6 @@ class Assembler:
     def __init__(self, parts: Sequence[Part]) -> None:
         self.parts = parts
         self.out = bytearray()
-        self.encoded = {part: part.encode() for part in parts if isinstance(part, Segment)}
         self.heads: dict[Segment, Place] = {}
         self.index_pages: dict[Index, Place] = {}
         self.root_offset = 0
@@ -75,18 +76,21 @@ class Assembler:
 
     def part(self, part: Part, following: Part | None) -> None:
         if isinstance(part, Segment):
-            head, payloads = self.encoded[part]
+            head, payloads = part.encode(self.heads)
             self.heads[part] = self.section("H", head)
             for payload in payloads:
                 self.section("P", payload)
         elif isinstance(part, Listing):
             heads = dict(self.heads)
             if isinstance(following, Segment):
-                heads[following] = Place(0, len(self.encoded[following][0]))
+                heads[following] = Place(0, len(following.encode(self.heads)[0]))
             self.section("L", write_entries(part.entries, heads).pack("listing", part.is_compressed))
         elif isinstance(part, Index):
-            fields = write_entries(part.entries, self.heads)
-            self.index_pages[part] = self.section("I", fields.pack("index", part.is_compressed))
+            payload = write_entries(part.entries, self.heads).pack("index", part.is_compressed)
+            place = self.optional("memberpage", payload) if part.of_members else self.section("I", payload)
+            self.index_pages[part] = place
+        elif isinstance(part, Root) and part.of_members:
+            self.optional("members", self.root(part))
         elif isinstance(part, Root):
             self.root_offset = self.section("R", self.root(part)).offset
         elif isinstance(part, Footer):
@@ -100,7 +104,8 @@ class Assembler:
         note("root.no-pages", not root.pages)
         note("root.several-pages", len(root.pages) > 1)
         note("root.whole-folder", root.is_whole_folder)
-        note("root.old-page", any(self.index_pages[page].offset < self.root_offset for page in root.pages))
+        is_old = any(self.index_pages[page].offset < self.root_offset for page in root.pages)
+        note("root.old-page", is_old and not root.of_members)
         out = Fields()
         out.varint("required features", 0)
         out.append(named("whole folder", int(root.is_whole_folder)))
@@ -112,6 +117,10 @@ class Assembler:
             out.varint("index offset", self.index_pages[page].offset)
             out.varint("index length", self.index_pages[page].length)
         return out.pack("root", root.is_compressed)
+
+    def optional(self, identifier: str, rest: bytes) -> Place:
+        note(f"optional.{identifier}")
+        return self.section("x", bytes([len(identifier)]) + identifier.encode() + rest)
 
     def section(self, letter: str, payload: bytes) -> Place:
         note(f"section.{letter}", letter.isupper())

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from itertools import pairwise
-from typing import ClassVar, NamedTuple, Protocol
+from typing import ClassVar, NamedTuple, Protocol, runtime_checkable
 
 from . import zstd
 from .bits import differences, shared_length, zigzag
@@ -58,6 +58,12 @@ class Codec(Protocol):
         """The model, and each page's payload."""
 
 
+@runtime_checkable
+class Dependent(Protocol):
+    def after(self, heads: Mapping["Segment", Place], /) -> Codec:
+        """The codec, once it knows where the segments lie that its model refers to."""
+
+
 class Stored:
     tag: ClassVar[int] = 0
 
@@ -79,9 +85,10 @@ class Segment:
     pages: Sequence[bytes]
     rows: Sequence[int] = ()
 
-    def encode(self) -> tuple[bytes, list[bytes]]:
+    def encode(self, heads: Mapping["Segment", Place] | None = None) -> tuple[bytes, list[bytes]]:
         """The payloads of the head and of the pages."""
-        model, payloads = self.codec.encode(self.pages)
+        codec = self.codec.after(heads or {}) if isinstance(self.codec, Dependent) else self.codec
+        model, payloads = codec.encode(self.pages)
         note(f"codec.{self.codec.tag}")
         note(f"pages.of-codec.{self.codec.tag}", len(payloads) > 1)
         head = Fields()

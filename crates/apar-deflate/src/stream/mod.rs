@@ -161,7 +161,8 @@ impl Run {
         }
     }
 
-    pub(crate) fn token_count(&self) -> usize {
+    /// How many literals and matches it has.
+    pub fn token_count(&self) -> usize {
         self.blocks.iter().map(|block| block.tokens.len()).sum()
     }
 }

@@ -14,6 +14,7 @@ pub enum Codec {
     Text,
     Table,
     Lzma = 5,
+    Deflate = 8,
 }
 
 /// A coded segment, ready to be written.
@@ -52,13 +53,23 @@ pub struct Head {
 
 impl Head {
     pub fn write(codec: Codec, encoded: &Encoded) -> Vec<u8> {
-        let mut fields = FieldWriter::default();
-        fields.put((codec as u32, encoded.pages.len()));
-        for page in &encoded.pages {
+        let directory = encoded.pages.iter().map(|page| {
             let payload_len = if codec == Codec::Stored { page.raw_len as usize } else { page.payload.len() };
-            fields.put((payload_len, page.raw_len, page.rows));
-        }
-        fields.0.extend(&encoded.model);
+            (payload_len, page.raw_len, page.rows)
+        });
+        Self::of_directory(codec, directory, &encoded.model)
+    }
+
+    /// Takes each page's payload length, decoded length and rows.
+    pub fn of_directory(
+        codec: Codec,
+        pages: impl ExactSizeIterator<Item = (usize, u32, u32)>,
+        model: &[u8],
+    ) -> Vec<u8> {
+        let mut fields = FieldWriter::default();
+        fields.put((codec as u32, pages.len()));
+        fields.put_each(pages);
+        fields.0.extend(model);
         fields.0
     }
 
@@ -71,6 +82,7 @@ impl Head {
             2 => Codec::Text,
             3 => Codec::Table,
             5 => Codec::Lzma,
+            8 => Codec::Deflate,
             other => return Err(Error::unsupported(format!("codec {other}"))),
         };
         let max_page_len = if codec == Codec::Text { MAX_TEXT_PAGE_LEN } else { MAX_SEGMENT_LEN };
@@ -99,7 +111,7 @@ impl Head {
             Codec::Stored | Codec::Zstd | Codec::Lzma => {
                 fields.finish().map(|()| Self { offset: place.offset, codec, pages, model: Vec::new() })
             }
-            Codec::Text | Codec::Table => {
+            Codec::Text | Codec::Table | Codec::Deflate => {
                 Ok(Self { offset: place.offset, codec, pages, model: fields.0.to_vec() })
             }
         }

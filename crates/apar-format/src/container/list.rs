@@ -186,7 +186,7 @@ fn read_contents(fields: &mut FieldReader, contents: &mut [&mut Content], next: 
 /// Where the last extent in a segment ended, in bytes and in rows. The next most often starts there.
 type Ends = Vec<(i64, i64)>;
 
-fn write_extents(fields: &mut FieldWriter, extents: &[&Extent]) -> Result<()> {
+pub(super) fn write_extents(fields: &mut FieldWriter, extents: &[&Extent]) -> Result<()> {
     within_limit("a file's number of extents", extents.len() as u64, MAX_EXTENTS)?;
     let mut segments: Vec<Place> = extents.iter().filter_map(|extent| extent.segment).collect();
     segments.sort_unstable();
@@ -209,7 +209,11 @@ fn write_extents(fields: &mut FieldWriter, extents: &[&Extent]) -> Result<()> {
     Ok(())
 }
 
-fn read_extents(fields: &mut FieldReader, count: usize, next_section: Option<u64>) -> Result<Vec<Extent>> {
+pub(super) fn read_extents(
+    fields: &mut FieldReader,
+    count: usize,
+    next_section: Option<u64>,
+) -> Result<Vec<Extent>> {
     let no_head = || Error::corrupt("the index has a segment at offset 0");
     let (mut segments, mut offset) = (vec![None], 0u64);
     for _ in 0..fields.count("a list's number of segments", MAX_EXTENTS)? {

@@ -1,9 +1,11 @@
 //! The container's structures, each with its reading beside its writing: see `spec/container.md`.
 
+pub mod deflate;
 pub mod entry;
 mod fields;
 pub mod head;
 pub mod list;
+pub mod optional;
 pub mod root;
 pub mod section;
 

@@ -86,9 +86,7 @@ impl<T: Send> Chunks<T> {
             let (job, mut buffers) = (job?, lock(spare).pop().unwrap_or_default());
             let result = task(file, &job, &mut buffers);
             lock(spare).push(buffers);
-            result.map_err(|error| {
-                job.chunk.segment.blame(file.archive.sections(), job.chunk.pages.clone(), error)
-            })
+            result.map_err(|error| job.chunk.segment.blame(&file.archive, job.chunk.pages.clone(), error))
         };
         #[cfg(feature = "threads")]
         if jobs.len() > 1 {

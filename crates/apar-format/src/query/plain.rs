@@ -112,7 +112,7 @@ impl TableFile {
         let text = if pages.len() == 1 {
             archive.page(segment, pages, &mut buffers.decoding)?[share].to_vec()
         } else {
-            segment.decode(archive.sections(), pages, &mut buffers.decoding)?;
+            segment.decode(archive, pages, &mut buffers.decoding)?;
             buffers.decoding.bytes[share].to_vec()
         };
         Ok(Window {

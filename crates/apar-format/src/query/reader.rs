@@ -38,8 +38,10 @@ impl std::fmt::Debug for TableReader {
 
 impl Archive {
     /// The rows and columns of the file of this name, which must be text. This reads only the index.
+    /// A gzip, zip or tar file with one [member](Archive::members) stands for that.
     pub fn open_table(&self, name: impl AsRef<[u8]>) -> Result<TableReader> {
-        Ok(TableReader { file: Arc::new(TableFile::open(self, self.entry(name)?)?), learned: Arc::default() })
+        let entry = self.unwrapped(self.entry(name)?)?;
+        Ok(TableReader { file: Arc::new(TableFile::open(self, entry)?), learned: Arc::default() })
     }
 }
 

@@ -1,5 +1,6 @@
 //! Finding entries by name, a page of the index at a time.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::Archive;
@@ -8,7 +9,7 @@ use super::sections::Sections;
 use crate::container::entry::Entry;
 use crate::container::root::Root;
 use crate::container::section::{self, Place};
-use crate::container::{FOOTER_LEN, HEADER_LEN, list};
+use crate::container::{FOOTER_LEN, HEADER_LEN, list, optional};
 use crate::error::{Error, Result};
 
 /// Holds some tens of usual pages, so that look-ups near each other decode theirs once.
@@ -24,6 +25,10 @@ pub(super) struct Index {
     cache: Cache<usize, Vec<Entry>>,
     /// What salvage found, as one page in place of the root's.
     recovered: Option<Page>,
+    /// The offsets between the root and the footer, where optional sections are found without a walk.
+    trailer: Range<u64>,
+    /// Its pages are optional sections, and its entries members.
+    is_of_members: bool,
 }
 
 impl Index {
@@ -54,14 +59,62 @@ impl Index {
         }
         let root = Root::read(sections.section(section::ROOT, place, buffer)?);
         let root = root.map_err(|error| error.in_section(root_offset))?;
-        Ok(Self { root, cache: Cache::new(CACHE_BYTES), recovered: None })
+        Ok(Self { trailer: place.end()..offset, ..Self::new(root) })
+    }
+
+    fn new(root: Root) -> Self {
+        Self { root, cache: Cache::new(CACHE_BYTES), recovered: None, trailer: 0..0, is_of_members: false }
+    }
+
+    /// The index of the members of this one's files, which may be empty.
+    pub(super) fn read_members(&self, sections: &Sections) -> Result<Self> {
+        let root = match self.find_optional(sections, optional::MEMBERS)? {
+            Some((offset, fields)) => Root::read(&fields).map_err(|error| error.in_section(offset))?,
+            None => Root::default(),
+        };
+        Ok(Self { is_of_members: true, ..Self::new(root) })
+    }
+
+    /// The offset of the first section after the root that has this identifier, and what follows that in it.
+    fn find_optional(&self, sections: &Sections, identifier: &[u8]) -> Result<Option<(u64, Vec<u8>)>> {
+        let (Range { start: mut offset, end }, buffer) = (self.trailer.clone(), &mut Vec::new());
+        while offset < end {
+            let broken = || Error::corrupt("what follows the root is no section").in_section(offset);
+            let len = (end - offset).min((section::PREFIX_LEN + optional::START_LEN) as u64);
+            let start = sections.read(offset, len as usize, buffer)?;
+            let (kind, len) = section::peek(start).ok_or_else(broken)?;
+            let place = Some(Place::new(offset, len.into())?)
+                .filter(|place| place.end() <= end)
+                .ok_or_else(broken)?;
+            let payload =
+                start[section::PREFIX_LEN..].get(..len as usize).unwrap_or(&start[section::PREFIX_LEN..]);
+            if kind == optional::TYPE && optional::read(identifier, payload).is_some() {
+                let rest = optional::read(identifier, sections.section(kind, place, buffer)?);
+                return Ok(rest.map(|rest| (offset, rest.to_vec())));
+            }
+            offset = place.end();
+        }
+        Ok(None)
+    }
+
+    fn page_fields<'a>(
+        &self,
+        sections: &Sections,
+        place: Place,
+        buffer: &'a mut Vec<u8>,
+    ) -> Result<&'a [u8]> {
+        if !self.is_of_members {
+            return sections.section(section::INDEX, place, buffer);
+        }
+        optional::read(optional::MEMBER_PAGE, sections.section(optional::TYPE, place, buffer)?)
+            .ok_or_else(|| Error::corrupt("a page of members is another section").in_section(place.offset))
     }
 
     /// `entries` are in order of name.
     pub(super) fn recovered(entries: Vec<Entry>) -> Self {
         let content_len = entries.iter().map(Entry::size).fold(0, u64::saturating_add);
         let root = Root { content_len, ..Root::default() };
-        Self { root, cache: Cache::new(0), recovered: Some(Arc::new(entries)) }
+        Self { recovered: Some(Arc::new(entries)), ..Self::new(root) }
     }
 
     pub(super) fn page_count(&self) -> usize {
@@ -73,7 +126,7 @@ impl Index {
             return Ok(page);
         }
         let (own, next) = (&self.root.pages[number], self.root.pages.get(number + 1));
-        let entries = list::read(sections.section(section::INDEX, own.place, &mut Vec::new())?, None);
+        let entries = list::read(self.page_fields(sections, own.place, &mut Vec::new())?, None);
         let entries = entries.map_err(|error| error.in_section(own.place.offset))?;
         let ends_in_time = |last: &Entry| next.is_none_or(|next| last.name() < next.first_name.as_slice());
         if entries.first().map(Entry::name) != Some(&own.first_name)
@@ -102,10 +155,17 @@ impl Index {
     }
 }
 
+impl std::fmt::Debug for Index {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Index").field("is_of_members", &self.is_of_members).finish_non_exhaustive()
+    }
+}
+
 /// A stream of entries in order of name. A damaged page of the index gives one error, and the rest follow.
 #[derive(Debug)]
 pub struct Entries {
     archive: Archive,
+    index: Arc<Index>,
     prefix: Vec<u8>,
     next_page: usize,
     page: Page,
@@ -113,9 +173,9 @@ pub struct Entries {
 }
 
 impl Entries {
-    pub(super) fn new(archive: Archive, prefix: &[u8]) -> Self {
-        let next_page = archive.0.index.root.page_of(prefix);
-        Self { archive, prefix: prefix.to_vec(), next_page, page: Page::default(), next_entry: 0 }
+    pub(super) fn new(archive: Archive, index: Arc<Index>, prefix: &[u8]) -> Self {
+        let next_page = index.root.page_of(prefix);
+        Self { archive, index, prefix: prefix.to_vec(), next_page, page: Page::default(), next_entry: 0 }
     }
 }
 
@@ -123,7 +183,7 @@ impl Iterator for Entries {
     type Item = Result<Entry>;
 
     fn next(&mut self) -> Option<Result<Entry>> {
-        let (index, prefix) = (&self.archive.0.index, self.prefix.as_slice());
+        let (index, prefix) = (&self.index, self.prefix.as_slice());
         while self.next_entry == self.page.len() {
             let is_past = |name: &[u8]| name > prefix && !name.starts_with(prefix);
             let next = index.root.pages.get(self.next_page);

@@ -1,14 +1,16 @@
 //! Reading an archive.
 
 mod cache;
+mod deflate;
 mod index;
+mod members;
 mod salvage;
 pub mod scan;
 mod sections;
 mod segment;
 mod stream;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use cache::Cache;
 pub use index::Entries;
@@ -36,7 +38,8 @@ pub struct Archive(Arc<Shared>);
 
 struct Shared {
     sections: Sections,
-    index: Index,
+    index: Arc<Index>,
+    members: OnceLock<Arc<Index>>,
     /// What salvaging met, if that is how it was opened.
     salvage_notices: Option<Vec<Notice>>,
     segments: Cache<Place, Segment>,
@@ -72,7 +75,8 @@ impl Archive {
 
     fn assemble(sections: Sections, index: Index, salvage_notices: Option<Vec<Notice>>) -> Self {
         let (segments, pages) = (Cache::new(SEGMENT_CACHE_BYTES), Cache::new(PAGE_CACHE_BYTES));
-        Self(Arc::new(Shared { sections, index, salvage_notices, segments, pages }))
+        let (index, members) = (Arc::new(index), OnceLock::new());
+        Self(Arc::new(Shared { sections, index, members, salvage_notices, segments, pages }))
     }
 
     /// The archive's length in bytes.
@@ -87,7 +91,7 @@ impl Archive {
 
     /// Streams the entries whose names start with `prefix`, reading only their part of the index.
     pub fn entries_with_prefix(&self, prefix: impl AsRef<[u8]>) -> Entries {
-        Entries::new(self.clone(), prefix.as_ref())
+        Entries::new(self.clone(), self.0.index.clone(), prefix.as_ref())
     }
 
     /// The entry of this name, if there is one.
@@ -95,14 +99,19 @@ impl Archive {
         self.0.index.find(&self.0.sections, name.as_ref())
     }
 
-    /// The entry of this name, or an error that gives the nearest names.
+    /// The entry or [member](Archive::members) of this name, or an error that gives the nearest names.
     pub fn entry(&self, name: impl AsRef<[u8]>) -> Result<Entry> {
-        self.find(&name)?.ok_or_else(|| self.not_found(name.as_ref()))
+        let name = name.as_ref();
+        match self.find(name)? {
+            Some(entry) => Ok(entry),
+            None => self.member_index()?.find(&self.0.sections, name)?.ok_or_else(|| self.not_found(name)),
+        }
     }
 
     #[doc(hidden)]
     pub fn not_found(&self, name: &[u8]) -> Error {
-        let neighbours = self.0.index.names_around(&self.0.sections, name);
+        let indexes = [Some(&self.0.index), self.0.members.get()].into_iter().flatten();
+        let neighbours = indexes.flat_map(|index| index.names_around(&self.0.sections, name));
         Error::NotFound { what: "entry", name: name::escape(name), nearest: name::nearest(name, neighbours) }
     }
 
@@ -176,10 +185,10 @@ impl Archive {
             return Ok(bytes);
         }
         let mut group = segment.group(pages);
-        if segment.decode(self.sections(), group.clone(), decoding).is_err() {
+        if segment.decode(self, group.clone(), decoding).is_err() {
             // Damage further on is no reason to withhold this page.
             group.end = group.start + 1;
-            segment.decode(self.sections(), group.clone(), decoding)?;
+            segment.decode(self, group.clone(), decoding)?;
         }
         let mut bytes = Arc::default();
         for page in segment.head.pages[group].iter().rev() {

@@ -3,8 +3,10 @@
 use std::ops::Range;
 use std::sync::{Mutex, OnceLock};
 
+use super::Archive;
 use super::sections::Sections;
 use crate::columns::{Scratch, TableModel};
+use crate::container::deflate::DeflateModel;
 use crate::container::head::{Codec, Head, Page};
 use crate::container::section::{self, Place};
 use crate::error::{Error, Result};
@@ -31,6 +33,7 @@ enum Model {
     Lzma,
     Text(Box<TextModel>),
     Table(Box<TableModel>),
+    Deflate(DeflateModel),
 }
 
 /// The buffers that one thread reuses from page to page.
@@ -68,6 +71,7 @@ impl Segment {
             Codec::Lzma => Model::Lzma,
             Codec::Text => Model::Text(Box::new(TextModel::read(&self.head.model)?)),
             Codec::Table => Model::Table(Box::new(TableModel::read(self.head.model.clone())?)),
+            Codec::Deflate => Model::Deflate(DeflateModel::read(&self.head.model, self.head.pages.len())?),
         })
     }
 
@@ -76,11 +80,16 @@ impl Segment {
         Ok(if let Model::Table(model) = self.model()? { Some(model) } else { None })
     }
 
+    /// The model of a deflate segment.
+    pub fn deflate(&self) -> Result<Option<&DeflateModel>> {
+        Ok(if let Model::Deflate(model) = self.model()? { Some(model) } else { None })
+    }
+
     /// The earliest revision that decodes it.
     pub(crate) fn revision(&self) -> Result<Revision> {
         Ok(match self.model()? {
             Model::Stored | Model::Zstd | Model::Text(_) => Revision::V1_0,
-            Model::Lzma => Revision::V1_1,
+            Model::Lzma | Model::Deflate(_) => Revision::V1_1,
             Model::Table(model) => model.revision()?,
         })
     }
@@ -91,13 +100,18 @@ impl Segment {
             Model::Stored | Model::Zstd | Model::Lzma => 0,
             Model::Text(model) => model.memory(),
             Model::Table(model) => model.memory(),
+            Model::Deflate(model) => model.memory(),
         };
         Ok(model + self.head.model.len() + size_of_val(self.head.pages.as_slice()))
     }
 
     /// The first of `pages` that are best decoded together, at least one.
     pub fn group(&self, pages: Range<usize>) -> Range<usize> {
-        let most = if self.head.model.is_empty() { PLAIN_GROUP_LEN } else { MODELLED_GROUP_LEN };
+        let most = match self.head.codec {
+            Codec::Deflate => 0,
+            _ if self.head.model.is_empty() => PLAIN_GROUP_LEN,
+            _ => MODELLED_GROUP_LEN,
+        };
         let candidates = &self.head.pages[pages.start..pages.end.min(pages.start + LANES)];
         let weight = |page: &Page| page.bytes.len().max(page.place.payload_len as usize);
         let totals = candidates.iter().scan(0, |total, page| {
@@ -126,15 +140,15 @@ impl Segment {
     }
 
     /// Replaces `decoding.bytes` with the bytes of some pages.
-    pub fn decode(&self, sections: &Sections, pages: Range<usize>, decoding: &mut Decoding) -> Result<()> {
-        self.decode_together(sections, pages.clone(), decoding)
-            .map_err(|error| self.blame(sections, pages, error))
+    pub fn decode(&self, archive: &Archive, pages: Range<usize>, decoding: &mut Decoding) -> Result<()> {
+        self.decode_together(archive, pages.clone(), decoding)
+            .map_err(|error| self.blame(archive, pages, error))
     }
 
     /// Finds the section behind an `error` from reading some `pages`. They decode in lockstep, and columns' models
     /// are read on first use, so each is tried again alone.
     #[cold]
-    pub(crate) fn blame(&self, sections: &Sections, pages: Range<usize>, error: Error) -> Error {
+    pub(crate) fn blame(&self, archive: &Archive, pages: Range<usize>, error: Error) -> Error {
         if !matches!(error, Error::Corrupt { offset: None, .. }) {
             return error;
         }
@@ -144,7 +158,7 @@ impl Segment {
             return error.in_section(self.head.offset);
         }
         for page in pages {
-            let decoded = self.decode_together(sections, page..page + 1, &mut Decoding::default());
+            let decoded = self.decode_together(archive, page..page + 1, &mut Decoding::default());
             if let Err(error @ Error::Corrupt { .. }) = decoded {
                 return error.in_section(self.head.pages[page].place.offset);
             }
@@ -152,14 +166,9 @@ impl Segment {
         error.in_section(self.head.offset)
     }
 
-    fn decode_together(
-        &self,
-        sections: &Sections,
-        pages: Range<usize>,
-        decoding: &mut Decoding,
-    ) -> Result<()> {
+    fn decode_together(&self, archive: &Archive, pages: Range<usize>, decoding: &mut Decoding) -> Result<()> {
         let Decoding { payloads, scratch, bytes } = decoding;
-        let pages = self.payloads(sections, pages, payloads)?;
+        let (first, pages) = (pages.start, self.payloads(archive.sections(), pages, payloads)?);
         bytes.clear();
         match self.model()? {
             Model::Stored => pages.iter().for_each(|(payload, _)| bytes.extend_from_slice(payload)),
@@ -167,6 +176,9 @@ impl Segment {
             Model::Lzma => pages.iter().try_for_each(|&(page, len)| lzma::decompress(page, len, bytes))?,
             Model::Text(model) => model.decode(&pages, bytes)?,
             Model::Table(model) => model.render(&pages, scratch, bytes)?,
+            Model::Deflate(model) => (first..)
+                .zip(pages)
+                .try_for_each(|(number, page)| archive.rebuild(model, number, page, bytes))?,
         }
         Ok(())
     }

@@ -147,7 +147,7 @@ impl Extraction<'_> {
         let (first, last) = (&task.segment.head.pages[pages.start], &task.segment.head.pages[pages.end - 1]);
         let held = first.bytes.start..last.bytes.end;
         let mut runs: Vec<_> = task.runs.iter().filter_map(|run| run.within(&held)).collect();
-        match task.segment.decode(self.reader.archive.sections(), pages.clone(), decoding) {
+        match task.segment.decode(&self.reader.archive, pages.clone(), decoding) {
             // Page by page, the damage costs only the files that it touches.
             Err(_) if pages.len() > 1 => {
                 pages.for_each(|page| self.run(task, page..page + 1, decoding, sink))

@@ -58,6 +58,8 @@ impl Reader {
             }
         }
         check_files(batch, &comparison)?;
+        // After damage to a file, naming its members too would only be noise.
+        report.uncounted_if_sound(|| self.check_members(threads, report))?;
         comparison.map(Comparison::conclude).transpose()?;
         report.conclude(self.archive_size())
     }
@@ -85,6 +87,27 @@ impl Reader {
             }
         }
         Ok(paths)
+    }
+
+    fn check_members(&self, threads: usize, report: &Report) -> Result<()> {
+        let mut batch = FileBatch::default();
+        let check = |batch: FileBatch| extract(self, &batch.files, threads, report, || Discard).map(drop);
+        let members = self.members().inspect_err(|error| report.error(&[], error));
+        for member in members.into_iter().flatten() {
+            report.check_cancelled()?;
+            match member {
+                Ok(member) if member.kind() == EntryKind::File => {
+                    report.expect(member.size());
+                    batch.push(member);
+                }
+                Ok(_) => {}
+                Err(error) => report.error(&[], &error),
+            }
+            if batch.is_full() {
+                check(std::mem::take(&mut batch))?;
+            }
+        }
+        check(batch)
     }
 
     /// Covers the bytes that no entry leads to.

@@ -5,9 +5,9 @@ use std::io::Write;
 use std::sync::Arc;
 
 use apar_format::container::entry::{Attributes, Body, Content, Entry, Extent};
-use apar_format::container::list;
 use apar_format::container::root::{IndexPage, Root};
 use apar_format::container::section::{self, Place, SectionWriter};
+use apar_format::container::{list, optional};
 use apar_format::error::Result;
 use apar_format::limits::MAX_ENTRIES;
 use apar_format::name;
@@ -17,9 +17,9 @@ use crate::plan::zstd::compress_index;
 use crate::report::Report;
 
 /// A page of the index is short, as a look-up decodes all of it.
-const INDEX_PAGE_ENTRIES: usize = 1024;
+pub(super) const INDEX_PAGE_ENTRIES: usize = 1024;
 /// A list ends once its entries weigh this much, which keeps it far inside the format's limits.
-const LIST_WEIGHT: usize = 4 << 20;
+pub(super) const LIST_WEIGHT: usize = 4 << 20;
 
 pub(super) type ContentId = usize;
 
@@ -58,6 +58,10 @@ struct Pending {
 #[derive(Default)]
 pub(super) struct Catalog {
     pub(super) is_whole_folder: bool,
+    /// The file whose members are being added. It is what salvage should name as begun.
+    pub(super) enclosing: Option<Arc<[u8]>>,
+    /// The payloads of the optional sections that follow the root.
+    pub(super) after_root: Vec<Vec<u8>>,
     names: HashSet<Arc<[u8]>>,
     records: Vec<Record>,
     contents: Vec<Content>,
@@ -111,8 +115,29 @@ impl Catalog {
     /// Adds a content whose extents are not known yet.
     pub(super) fn begin_content(&mut self, name: &Arc<[u8]>) -> ContentId {
         let id = self.add_content(Content::default());
-        self.pending.insert(id, Pending { awaited: 1, records: Vec::new(), unannounced: Some(name.clone()) });
+        let unannounced = Some(self.enclosing.as_ref().unwrap_or(name).clone());
+        self.pending.insert(id, Pending { awaited: 1, records: Vec::new(), unannounced });
         id
+    }
+
+    /// Adds a content whose extents will be given all at once, when they have been written.
+    pub(super) fn add_deferred(&mut self, content: Content) -> ContentId {
+        let id = self.add_content(content);
+        self.pending.insert(id, Pending { awaited: 1, ..Pending::default() });
+        id
+    }
+
+    pub(super) fn complete_deferred(&mut self, id: ContentId, extents: Vec<Extent>) {
+        self.contents[id].extents = extents;
+        self.settle(id);
+    }
+
+    /// The name, attributes and content of each file so far.
+    pub(super) fn files(&self) -> impl Iterator<Item = (&[u8], Attributes, ContentId)> {
+        self.records.iter().filter_map(|record| match record.item {
+            Item::File(content) => Some((&*record.name, record.attributes, content)),
+            _ => None,
+        })
     }
 
     pub(super) fn add_extent(&mut self, id: ContentId, extent: Extent, is_awaited: bool) {
@@ -247,6 +272,7 @@ impl Catalog {
         let payload = root.write(compress_index)?;
         check::root(&payload, &root)?;
         let place = out.write(section::ROOT, &payload)?;
+        self.after_root.iter().try_for_each(|payload| out.write(optional::TYPE, payload).map(drop))?;
         out.write(section::FOOTER, &place.offset.to_le_bytes()).map(drop)
     }
 

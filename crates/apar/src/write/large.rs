@@ -13,6 +13,7 @@ use apar_format::source::ReadAt;
 use apar_format::{Result, Revision};
 
 use super::catalog::ContentId;
+use super::containers::Slice;
 use super::paths::InputFile;
 use super::stretch::{self, Part, Stretch};
 use super::{Writer, guarded, read_more, sniff, sniff_region};
@@ -30,7 +31,7 @@ const LONGEST_STRETCH: u64 = 60 << 20;
 const SAMPLE_LEN: u64 = 16 << 10;
 
 /// A failure to read costs only the one file. The result around it is for failures to write.
-type Attempt<T> = Result<io::Result<T>>;
+pub(super) type Attempt<T> = Result<io::Result<T>>;
 
 pub(super) trait Input {
     fn reader(&mut self) -> &mut dyn Read;
@@ -75,7 +76,11 @@ impl<W: Write> Writer<W> {
             self.pipeline.report.advance(size);
             return Ok(Ok(*content));
         }
-        let added = self.add_large(&found.name, size, &mut input)?;
+        let preview = (!input.is_sparse()).then(|| Slice::new(&input.file, size));
+        let added = match self.add_large_container(&found.name, preview)?.transpose() {
+            Some(added) => added.and_then(|content| input.check_unchanged().map(|()| content)),
+            None => self.add_large(&found.name, size, &mut input)?,
+        };
         if let (Some(key), Ok(content)) = (fingerprint, &added) {
             self.large_files.0.entry(key).or_insert_with(|| (found.clone(), *content));
         }

@@ -3,6 +3,7 @@
 mod catalog;
 mod check;
 mod codec;
+mod containers;
 mod estimate;
 mod file;
 mod groups;
@@ -12,6 +13,7 @@ mod pipeline;
 mod plain;
 mod reach;
 mod stretch;
+mod workers;
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -20,6 +22,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use catalog::{ContentId, Item, Record};
+use containers::{Containers, Slice};
 pub use file::pack;
 pub(crate) use groups::SHORTEST_TABLE;
 use groups::{Groups, Member};
@@ -58,6 +61,7 @@ pub struct Writer<W: Write> {
     /// Small files by the hash of their bytes and layout.
     small_files: HashMap<[u8; 32], ContentId>,
     large_files: large::Known,
+    containers: Containers,
 }
 
 impl<W: Write> std::fmt::Debug for Writer<W> {
@@ -76,6 +80,7 @@ impl<W: Write> Writer<W> {
             omitted,
             small_files: HashMap::new(),
             large_files: large::Known::default(),
+            containers: Containers::default(),
         })
     }
 
@@ -87,11 +92,13 @@ impl<W: Write> Writer<W> {
 
     /// Adds a file with these bytes. The folders above it need no entries.
     pub fn add_bytes(&mut self, name: impl AsRef<[u8]>, attributes: Attributes, bytes: &[u8]) -> Result<()> {
-        self.add_reader(name, attributes, bytes.len() as u64, bytes)
+        let size = bytes.len() as u64;
+        self.add_stream(name.as_ref(), attributes, size, &mut { bytes }, Some(Slice::new(&bytes, size)))
     }
 
     /// Adds a file from the next `size` bytes of `content`. If those cannot be read, the file is left out and
-    /// the writer can still be used.
+    /// the writer can still be used. A gzip, zip or tar file is packed by its members only up to 8 MiB, as that
+    /// takes reading it twice.
     pub fn add_reader(
         &mut self,
         name: impl AsRef<[u8]>,
@@ -99,19 +106,36 @@ impl<W: Write> Writer<W> {
         size: u64,
         mut content: impl Read,
     ) -> Result<()> {
-        let name: Arc<[u8]> = name.as_ref().into();
+        self.add_stream(name.as_ref(), attributes, size, &mut content, None)
+    }
+
+    /// `preview` has the same bytes as `content`, if they can be read more than once.
+    fn add_stream(
+        &mut self,
+        name: &[u8],
+        attributes: Attributes,
+        size: u64,
+        content: &mut dyn Read,
+        preview: Option<Slice>,
+    ) -> Result<()> {
+        let name: Arc<[u8]> = name.into();
         self.pipeline.catalog.reserve([&name])?;
         self.pipeline.report.expect(size);
         let added = if size <= SMALL_FILE_LEN {
             let mut bytes = Vec::new();
-            match read_more(&mut content, size as usize, &mut bytes) {
-                Ok(()) => {
-                    Ok(self.add_small(Loaded::new(name.clone(), bytes, self.pipeline.settings.revision))?)
-                }
+            match read_more(content, size as usize, &mut bytes) {
+                Ok(()) => Ok(self.add_small_input(Loaded::new(
+                    name.clone(),
+                    bytes,
+                    self.pipeline.settings.revision,
+                ))?),
                 Err(error) => Err(error),
             }
         } else {
-            self.add_large(&name, size, &mut large::Stream(&mut content))?
+            match self.add_large_container(&name, preview)?.transpose() {
+                Some(added) => added,
+                None => self.add_large(&name, size, &mut large::Stream(content))?,
+            }
         };
         let content = added.inspect_err(|_| self.pipeline.catalog.release(&name))?;
         self.add_record(Record { name, attributes, link_group: 0, item: Item::File(content) })
@@ -121,9 +145,13 @@ impl<W: Write> Writer<W> {
     ///
     /// If [`Writer::add_paths`] had to leave a file out, the archive is valid and this is [`Error::Incomplete`].
     pub fn finish(mut self) -> Result<Summary> {
-        let last = self.groups.drain_all();
-        last.into_iter().try_for_each(|stretch| self.pipeline.submit(stretch))?;
+        self.finish_containers()?;
+        self.submit_all()?;
         self.pipeline.finish()
+    }
+
+    fn submit_all(&mut self) -> Result<()> {
+        self.groups.drain_all().into_iter().try_for_each(|stretch| self.pipeline.submit(stretch))
     }
 
     fn add_small(
@@ -148,6 +176,11 @@ impl<W: Write> Writer<W> {
     /// Stretches are submitted only after this, so that the list before a segment can name the files in it.
     fn add_record(&mut self, record: Record) -> Result<()> {
         self.pipeline.add_record(record);
+        self.submit_ready()?;
+        self.flush_containers_if_due()
+    }
+
+    fn submit_ready(&mut self) -> Result<()> {
         self.pipeline.set_memory_aside(self.groups.memory());
         self.groups.drain_ready().into_iter().try_for_each(|stretch| self.pipeline.submit(stretch))
     }

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 use super::catalog::{ContentId, Item, Record};
 use super::large::Input;
-use super::pipeline::Started;
+use super::workers::Started;
 use super::{Loaded, SMALL_FILE_LEN, Writer};
 use crate::fs::holes::HoleMap;
 use crate::fs::sys::{self, FileId, Status};
@@ -56,7 +56,8 @@ impl<W: Write> Writer<W> {
         let (mut links, mut batches, mut ahead) =
             (self.number_links(&found), batches(&found).peekable(), None);
         while let Some(batch) = batches.next() {
-            let fetched = self.pipeline.wait(ahead.take().unwrap_or_else(|| self.start_fetching(batch)))?;
+            let fetched =
+                self.pipeline.workers().wait(ahead.take().unwrap_or_else(|| self.start_fetching(batch)))?;
             // What was read ahead of a large file would only take memory while that is streamed.
             if !fetched.iter().any(|fetched| matches!(fetched, Ok(Fetched::Large))) {
                 ahead = batches.peek().map(|next| self.start_fetching(next));
@@ -70,7 +71,7 @@ impl<W: Write> Writer<W> {
 
     fn start_fetching(&self, batch: &[Found]) -> Started<Vec<io::Result<Fetched>>> {
         let (batch, revision) = (batch.to_vec(), self.pipeline.settings.revision);
-        self.pipeline.start(move || batch.par_iter().map(|found| fetch(found, revision)).collect())
+        self.pipeline.workers().start(move || batch.par_iter().map(|found| fetch(found, revision)).collect())
     }
 
     /// Links from outside the inputs count for nothing, so that they do not change the archive.
@@ -93,7 +94,7 @@ impl<W: Write> Writer<W> {
             }
             (Ok(Fetched::Directory), _) => Ok(Item::Directory),
             (Ok(Fetched::Symlink(target)), _) => Ok(Item::Symlink(target)),
-            (Ok(Fetched::Small(loaded)), _) => Ok(Item::File(self.add_small(*loaded)?)),
+            (Ok(Fetched::Small(loaded)), _) => Ok(Item::File(self.add_small_input(*loaded)?)),
             (Ok(Fetched::Large), _) => self.add_large_file(found)?.map(Item::File),
             (Err(error), _) => Err(error),
         };

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, VecDeque};
 use std::io::{self, BufWriter, Write};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::time::Duration;
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, Sender};
 
 use apar_format::container::entry::Extent;
 use apar_format::container::head::{Codec, Head};
@@ -14,6 +14,7 @@ use apar_format::{Error, Result, Revision};
 use super::catalog::{Announcement, Catalog, Record};
 use super::codec::{self, Coded};
 use super::stretch::{LONGEST_PLAIN, Stretch};
+use super::workers::Workers;
 use super::{check, guarded};
 use crate::level::Settings;
 use crate::options::{PackOptions, thread_count};
@@ -21,9 +22,6 @@ use crate::report::Report;
 
 /// For the stretches that are being coded or wait to be written. One is admitted whatever it takes.
 const MEMORY_PER_THREAD: usize = 176 << 20;
-
-/// How long a wait for the workers may keep a cancellation waiting.
-const CANCEL_POLL: Duration = Duration::from_millis(50);
 
 /// Writes to the sink are gathered up to this length, so that small sections cost no system call each.
 const SINK_BUFFER_LEN: usize = 128 << 10;
@@ -68,14 +66,12 @@ impl ReadySegment {
 /// A stretch's number, the memory that it was admitted with, and its coding or a panic's message.
 type Outcome = (u64, usize, Result<ReadySegment, String>);
 
-pub(super) struct Started<T>(Receiver<Result<T, String>>);
-
 pub(super) struct Pipeline<W: Write> {
     pub(super) catalog: Catalog,
-    pub(super) report: Report,
+    pub(super) report: Arc<Report>,
     out: SectionWriter<BufWriter<W>>,
     pub(super) settings: Settings,
-    pool: rayon::ThreadPool,
+    pool: Arc<rayon::ThreadPool>,
     outcomes: (Sender<Outcome>, Receiver<Outcome>),
     written: u64,
     /// Coded, and waiting for an earlier one.
@@ -95,8 +91,8 @@ impl<W: Write> Pipeline<W> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(thread_count(options.threads));
         Ok(Self {
             catalog: Catalog::default(),
-            report: Report::new(options.observer.clone()),
-            pool: pool.build().map_err(io::Error::other)?,
+            report: Arc::new(Report::new(options.observer.clone())),
+            pool: Arc::new(pool.build().map_err(io::Error::other)?),
             out: SectionWriter::new(BufWriter::with_capacity(SINK_BUFFER_LEN, sink))?,
             settings: Settings { level: options.level, revision: options.compat.unwrap_or(Revision::LATEST) },
             outcomes: mpsc::channel(),
@@ -124,25 +120,18 @@ impl<W: Write> Pipeline<W> {
         self.report.count_entry(self.catalog.add_record(record));
     }
 
-    /// Starts `work` on the pool.
-    pub(super) fn start<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Started<T> {
-        let (sender, receiver) = mpsc::channel();
-        self.pool.spawn(move || drop(sender.send(guarded(work))));
-        Started(receiver)
+    pub(super) fn workers(&self) -> Workers {
+        Workers { pool: self.pool.clone(), report: self.report.clone() }
     }
 
-    pub(super) fn wait<T>(&self, work: Started<T>) -> Result<T> {
-        self.receive(&work.0)?.map_err(|panic| io::Error::other(panic).into())
-    }
-
-    fn receive<T>(&self, receiver: &Receiver<T>) -> Result<T> {
-        loop {
-            self.report.check_cancelled()?;
-            match receiver.recv_timeout(CANCEL_POLL) {
-                Err(RecvTimeoutError::Timeout) => {}
-                received => return Ok(received.map_err(io::Error::other)?),
-            }
-        }
+    /// Lets `work` write sections, after all the segments that have been submitted.
+    pub(super) fn write_directly(
+        &mut self,
+        work: impl FnOnce(&mut Catalog, &mut SectionWriter<BufWriter<W>>) -> Result<()>,
+    ) -> Result<()> {
+        self.start_writing()?;
+        self.drain()?;
+        work(&mut self.catalog, &mut self.out).map(|()| self.is_broken = false)
     }
 
     pub(super) fn submit(&mut self, stretch: Stretch) -> Result<()> {
@@ -154,7 +143,7 @@ impl<W: Write> Pipeline<W> {
             self.accept(outcome)?;
         }
         while !self.announcements.is_empty() && self.memory + memory > budget {
-            self.accept(self.receive(&self.outcomes.1)?)?;
+            self.accept(self.workers().receive(&self.outcomes.1)?)?;
         }
         let (number, sender) = (self.written + self.announcements.len() as u64, self.outcomes.0.clone());
         self.announcements.push_back(self.catalog.submit(stretch.parts.iter().map(|part| part.content)));
@@ -180,7 +169,7 @@ impl<W: Write> Pipeline<W> {
 
     fn drain(&mut self) -> Result<()> {
         while !self.announcements.is_empty() {
-            self.accept(self.receive(&self.outcomes.1)?)?;
+            self.accept(self.workers().receive(&self.outcomes.1)?)?;
         }
         Ok(())
     }

@@ -1,5 +1,6 @@
 //! The public `Writer` and `Reader`.
 
+mod containers;
 mod damage;
 mod querying;
 mod reading;

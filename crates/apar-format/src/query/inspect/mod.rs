@@ -1,16 +1,15 @@
 //! Where an archive's bytes went.
 
 mod describe;
+mod holders;
 mod measure;
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use foldhash::HashMap;
 
 use crate::container::entry::{Entry, content_of};
 use crate::container::head::Codec;
-use crate::container::section::Place;
 use crate::error::Result;
 use crate::read::Archive;
 use crate::revision::Revision;
@@ -40,7 +39,7 @@ pub struct SegmentGroup {
     pub first_file: Vec<u8>,
     /// How many files have bytes in it. Inspecting one file counts no others.
     pub files: u64,
-    /// `stored`, `zstd`, `text` or `table`.
+    /// `stored`, `zstd`, `text`, `table` or `deflate`.
     pub codec: &'static str,
     /// Why a group that is no table has no columns. It is worked out again from the start of its first file, as
     /// archives do not hold it. Empty for a table, or where it cannot be told.
@@ -126,7 +125,7 @@ impl ColumnReport {
 impl Archive {
     /// Accounts for every byte of the archive. It reads the pages of tables, but decodes hardly any of them.
     pub fn inspect(&self) -> Result<Inspection> {
-        let mut inspection = self.inspect_files(self.entries())?;
+        let mut inspection = self.inspect_files(self.entries(), b"")?;
         inspection.index_bytes = self.archive_size().saturating_sub(inspection.stored_bytes());
         Ok(inspection)
     }
@@ -135,10 +134,16 @@ impl Archive {
     pub fn inspect_entry(&self, name: impl AsRef<[u8]>) -> Result<Inspection> {
         let entry = self.entry(name)?;
         content_of(&entry)?;
-        self.inspect_files([Ok(entry)].into_iter())
+        let members = [entry.name(), b"/"].concat();
+        self.inspect_files([Ok(entry)].into_iter(), &members)
     }
 
-    fn inspect_files(&self, entries: impl Iterator<Item = Result<Entry>>) -> Result<Inspection> {
+    /// The names of the files' members start with `prefix`.
+    fn inspect_files(
+        &self,
+        entries: impl Iterator<Item = Result<Entry>>,
+        prefix: &[u8],
+    ) -> Result<Inspection> {
         let mut inspection = Inspection {
             files: 0,
             content_bytes: 0,
@@ -146,19 +151,18 @@ impl Archive {
             revision: Revision::V1_0,
             groups: Vec::new(),
         };
-        let mut holders = BTreeMap::<Place, (Arc<[u8]>, u64)>::new();
+        let mut holders = holders::Holders::default();
+        self.members_with_prefix(prefix)?.try_for_each(|member| member.map(|member| holders.add(&member)))?;
         for entry in entries {
             let entry = entry?;
             let Some(content) = entry.content() else { continue };
             inspection.files += 1;
             inspection.revision = inspection.revision.max(content.layout.revision());
             inspection.content_bytes = inspection.content_bytes.saturating_add(content.size);
-            for place in content.extents.iter().filter_map(|extent| extent.segment) {
-                holders.entry(place).or_insert_with(|| (entry.name.clone(), 0)).1 += 1;
-            }
+            holders.add(&entry);
         }
         let mut groups = BTreeMap::<_, Sum>::new();
-        for (place, (first_file, files)) in holders {
+        for (place, (first_file, files)) in holders.with_deflated_content(self)? {
             let segment = self.segment(place)?;
             let codec = match segment.head.codec {
                 Codec::Stored => "stored",
@@ -166,6 +170,7 @@ impl Archive {
                 Codec::Lzma => "lzma",
                 Codec::Text => "text",
                 Codec::Table => "table",
+                Codec::Deflate => "deflate",
             };
             inspection.revision = inspection.revision.max(segment.revision()?);
             let measured = measure::segment(self, place, &segment, &first_file)?;

@@ -1,0 +1,1 @@
+"""Deflate segments: spec/deflate.md."""
