@@ -97,10 +97,20 @@ impl Values {
 /// The integer columns of one page, by column number.
 pub trait PageColumns {
     fn numbers(&self, column: usize) -> &[i64];
+
+    /// A text column's strings. Only a page that is being decoded has them.
+    fn texts(&self, _column: usize) -> impl Iterator<Item = &[u8]> {
+        std::iter::empty()
+    }
 }
 
 impl PageColumns for &[Values] {
     fn numbers(&self, column: usize) -> &[i64] {
         self[column].numbers()
+    }
+
+    fn texts(&self, column: usize) -> impl Iterator<Item = &[u8]> {
+        let strings = if let Values::Text(strings) = &self[column] { Some(strings) } else { None };
+        strings.into_iter().flat_map(Strings::iter)
     }
 }

@@ -126,6 +126,8 @@ class BinaryForm(IntEnum):
     INTEGER = 0
     FLOAT = 1
     DECIMAL = 2
+    SHORTEST = 4
+    BASE128 = 5
 
 
 @dataclass(frozen=True)
@@ -138,6 +140,8 @@ class Binary:
     widened: bool = False
     scale: int = 0
     precision: int = 0
+    # The numbers of bytes that the shortest form allows.
+    lengths: Sequence[int] = ()
 
     def write(self, out: Bits, own: int, write_string: WriteString) -> None:
         note(f"binary.{self.form.name.lower()}.{'widened' if self.widened else self.width}")
@@ -149,6 +153,8 @@ class Binary:
             note("binary.precision", self.precision)
             out.number(self.scale)
             out.number(self.precision)
+        elif self.form == BinaryForm.SHORTEST:
+            out.bits(sum(1 << length - 1 for length in self.lengths), 8)
 
 
 @dataclass(frozen=True)
@@ -164,14 +170,15 @@ class Count:
 
 @dataclass(frozen=True)
 class Derived:
-    """A latest column if it has a source, and a place column if not."""
+    """A latest or a length column if it has a source, and a place column if not."""
 
     tag: ClassVar[int] = 8
 
     source: int | None = None
+    is_length: bool = False
 
     def write(self, out: Bits, own: int, write_string: WriteString) -> None:
-        derivation = 0 if self.source is None else 1
+        derivation = 0 if self.source is None else 3 if self.is_length else 1
         note(f"derivation.{derivation}")
         out.number(derivation, "derivation")
         if self.source is not None:

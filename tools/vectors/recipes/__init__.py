@@ -20,6 +20,7 @@ from . import (
     spellings,
     text,
     text_faults,
+    variable,
 )
 from .base import Recipe
 
@@ -29,5 +30,6 @@ def every_recipe() -> Iterator[Recipe]:
         yield from module.recipes()
     for module in (repeats, derived, list_limits, list_faults):
         yield from module.recipes()
+    yield from variable.recipes()
     for module in (container_faults, column_faults, text_faults, record_faults):
         yield from module.recipes()

@@ -88,7 +88,7 @@ impl TableModel {
     }
 
     /// The earliest revision that decodes it.
-    pub(crate) fn revision(&self) -> Result<Revision> {
+    pub fn revision(&self) -> Result<Revision> {
         let mut revision = self.template.revision();
         for (id, column) in self.template.columns.iter().enumerate() {
             if !matches!(column.spelling, Spelling::Text | Spelling::Derived(_)) {
@@ -183,7 +183,9 @@ impl TableModel {
                         Decoder::Numbers { parents, .. } => {
                             stack.extend(parents.iter().map(|&parent| (parent, false)))
                         }
-                        &Decoder::Derived(Derived::Latest(source)) => stack.push((source, false)),
+                        &Decoder::Derived(Derived::Latest(source) | Derived::Length(source)) => {
+                            stack.push((source, false))
+                        }
                         Decoder::Derived(_) | Decoder::Text(_) => {}
                     }
                 }

@@ -5,6 +5,9 @@ use crate::bits::{BitReader, BitWriter};
 use crate::error::{Error, Result};
 use crate::limits::{MAX_BINARY_SCALE, MAX_PRECISION};
 
+/// The bits that eight groups of seven hold.
+const BASE_128_MASK: u64 = (1 << 56) - 1;
+
 const POWERS_OF_FIVE: [u64; MAX_BINARY_SCALE as usize + 1] = {
     let mut powers = [1; MAX_BINARY_SCALE as usize + 1];
     let mut index = 1;
@@ -17,7 +20,7 @@ const POWERS_OF_FIVE: [u64; MAX_BINARY_SCALE as usize + 1] = {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Binary {
-    /// 1, 2, 4 or 8 bytes.
+    /// 1, 2, 4 or 8 bytes; 8 in the forms whose length varies.
     pub width: usize,
     pub big_endian: bool,
     pub form: Form,
@@ -34,6 +37,10 @@ pub enum Form {
     Float,
     /// The float nearest to a decimal number.
     Decimal { mapping: Mapping, scale: i32 },
+    /// Two's complement in the fewest bytes that hold it, or else the most. Bit `n` of `widths` allows `n + 1` bytes.
+    Shortest { widths: u8 },
+    /// The lowest 56 bits, in as few groups of seven as hold them. All bytes but the last have their top bit set.
+    Base128,
 }
 
 impl Binary {
@@ -46,20 +53,51 @@ impl Binary {
         if self.widened { 4 } else { self.width }
     }
 
-    /// The value's bytes are the first [`Self::width`] of these.
+    /// Whether values differ in their number of bytes, or have a number that is no power of two.
+    pub fn is_variable(&self) -> bool {
+        matches!(self.form, Form::Shortest { .. } | Form::Base128)
+    }
+
+    /// The number of a value's bytes.
+    #[inline]
+    pub fn len_of(&self, value: i64) -> usize {
+        match self.form {
+            Form::Shortest { widths } => {
+                let needed = (64 - (value ^ value >> 63).leading_zeros()) / 8;
+                let enough = widths >> needed << needed;
+                1 + if enough == 0 { widths.ilog2() } else { enough.trailing_zeros() } as usize
+            }
+            Form::Base128 => 1 + (value as u64 & BASE_128_MASK | 1).ilog2() as usize / 7,
+            _ => self.width,
+        }
+    }
+
+    /// The value's bytes are the first [`Self::len_of`] of these.
     #[inline]
     pub fn spell(&self, value: i64) -> Result<[u8; 8]> {
         let too_long = move || Error::corrupt(format!("the binary decimal {value} has too many digits"));
         let bits = self.bits(value).ok_or_else(too_long)?;
-        Ok(if self.big_endian { (bits << (64 - 8 * self.width)).to_be_bytes() } else { bits.to_le_bytes() })
+        Ok(if self.big_endian {
+            (bits << (64 - 8 * self.len_of(value))).to_be_bytes()
+        } else {
+            bits.to_le_bytes()
+        })
     }
 
-    /// The value's bytes as a number, in the lowest [`Self::width`] bytes.
+    /// The value's bytes as a number, in the lowest [`Self::len_of`] bytes.
     #[inline]
     pub fn bits(&self, value: i64) -> Option<u64> {
         let sign = u64::from(value < 0) << (8 * self.narrow_width() - 1);
         let bits = match self.form {
-            Form::Integer => value as u64,
+            Form::Integer | Form::Shortest { .. } => value as u64,
+            Form::Base128 => {
+                let len = self.len_of(value);
+                let last = if self.big_endian { 0 } else { len - 1 };
+                let byte = |group: usize| {
+                    (value as u64 >> (7 * group) & 0x7f | u64::from(group != last) << 7) << (8 * group)
+                };
+                (0..len).map(byte).sum()
+            }
             Form::Float => sign | (value ^ (value >> 63)) as u64,
             Form::Decimal { mapping, scale } => {
                 sign | nearest_float(mapping.decimal(value, scale)?, self.narrow_width())?
@@ -75,6 +113,11 @@ impl Binary {
         match self.form {
             Form::Integer => writer.count(0),
             Form::Float => writer.count(1),
+            Form::Shortest { widths } => {
+                writer.count(4);
+                writer.bits(widths.into(), 8);
+            }
+            Form::Base128 => writer.count(5),
             Form::Decimal { mapping, scale } => {
                 writer.count(2);
                 writer.count(scale as usize);
@@ -96,9 +139,15 @@ impl Binary {
                 };
                 (Form::Decimal { mapping, scale }, 4)
             }
+            4 => match reader.bits(8)? as u8 {
+                0 => return Err(Error::corrupt("a binary integer's form allows no length")),
+                widths => (Form::Shortest { widths }, 8),
+            },
+            5 => (Form::Base128, 8),
             tag => return Err(Error::unsupported(format!("binary form {tag}"))),
         };
-        if width < least_width || widened && (width != 8 || form == Form::Integer) {
+        let is_float = matches!(form, Form::Float | Form::Decimal { .. });
+        if width < least_width || widened && (width != 8 || !is_float) {
             return Err(Error::corrupt(format!("a binary number's form does not come in {width} bytes")));
         }
         Ok(Self { width, big_endian, form, widened })

@@ -204,8 +204,8 @@ impl Writer {
                 self.bits.count(8);
                 match *derived {
                     Derived::Place => self.bits.count(0),
-                    Derived::Latest(source) => {
-                        self.bits.count(1);
+                    Derived::Latest(source) | Derived::Length(source) => {
+                        self.bits.count(if *derived == Derived::Latest(source) { 1 } else { 3 });
                         self.bits.signed(source as i64 - id as i64);
                     }
                 }
@@ -381,6 +381,7 @@ impl Reader<'_> {
             8 => Spelling::Derived(match self.bits.number()? {
                 0 => Derived::Place,
                 1 => Derived::Latest(self.near(id, column_count)?),
+                3 => Derived::Length(self.near(id, column_count)?),
                 tag => return Err(Error::unsupported(format!("derivation {tag}"))),
             }),
             tag => return Err(Error::unsupported(format!("spelling {tag}"))),

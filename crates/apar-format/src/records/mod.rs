@@ -106,8 +106,10 @@ impl Template {
 
     /// The earliest revision that reads it.
     pub fn revision(&self) -> Revision {
-        let is_new =
-            |column: &Column| matches!(column.spelling, Spelling::Count { .. } | Spelling::Derived(_));
+        let is_new = |column: &Column| match &column.spelling {
+            Spelling::Binary(binary) => binary.is_variable(),
+            spelling => matches!(spelling, Spelling::Count { .. } | Spelling::Derived(_)),
+        };
         if self.encoding.is_loose() || self.columns.iter().any(is_new) {
             Revision::V1_1
         } else {
@@ -169,6 +171,8 @@ pub enum Derived {
     Place,
     /// This column's value in the latest row of its own kind that began before.
     Latest(ColumnId),
+    /// The bytes that this text column of the same kind has in the row.
+    Length(ColumnId),
 }
 
 impl Spelling {

@@ -73,6 +73,9 @@ impl Template {
         let tree = Tree::new(self);
         let is_valid = |column: &Column| match column.spelling {
             Spelling::Derived(Derived::Place) => tree.is_item(column.kind),
+            Spelling::Derived(Derived::Length(source)) => {
+                self.columns[source].spelling == Spelling::Text && self.columns[source].kind == column.kind
+            }
             Spelling::Derived(Derived::Latest(source)) => self.columns[source].spelling != Spelling::Text,
             _ => true,
         };

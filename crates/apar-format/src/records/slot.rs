@@ -195,7 +195,7 @@ impl Slot {
         match &column.spelling {
             Spelling::Binary(binary) if !is_reserved(value) => {
                 lines.block(*at, &binary.spell(value)?);
-                *at = at.saturating_add(binary.width());
+                *at = at.saturating_add(binary.len_of(value));
             }
             Spelling::Numeric(numeric) if !is_reserved(value) => {
                 let mut spelled = std::mem::take(lines.spelled);

@@ -84,6 +84,7 @@ impl Tree {
         let counts = || self.branch(kind).map_or(&[][..], |branch| page.numbers(branch.column)).iter();
         let source = match derived {
             Derived::Place => return counts().for_each(|&count| out.extend(0..count)),
+            Derived::Length(source) => return out.extend(page.texts(source).map(|text| text.len() as i64)),
             Derived::Latest(source) => source,
         };
         let values = page.numbers(source);

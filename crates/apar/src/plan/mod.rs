@@ -11,6 +11,7 @@ mod floats;
 mod hidden;
 #[cfg(feature = "internals")]
 pub mod kernels;
+mod lengths;
 pub(crate) mod lzma;
 mod pages;
 pub(crate) mod price;
@@ -43,6 +44,7 @@ pub(crate) use effort::search_memory;
 use pages::{Pages, most_page_values, paginate};
 use recipe::{KindRows, Recipe};
 use search::Nature;
+pub(crate) use search::rough_bits;
 
 /// Why a table was not coded.
 #[derive(Debug, thiserror::Error)]
@@ -70,6 +72,7 @@ pub(crate) fn encode_table(mut table: Table, input: &[u8], settings: Settings) -
     let page_values = page_values.ok_or(Uncoded::OverLimit)?;
     let mut natures = order_dictionaries(&mut table, &pages, &effort);
     if settings.revision >= Revision::V1_1 && effort.neighbours > 0 {
+        let page_values = lengths::predict(&mut table, &mut natures, &mut recipes, &pages, page_values);
         derived::offer(&mut table, &mut natures, &pages, page_values);
     }
     let code_text = |(column, values): (&Column, &Values)| match values {

@@ -86,7 +86,6 @@ pub(crate) enum Part {
         item: Draft,
     },
     /// No bytes, but a hint that the kind's rows form an array.
-    #[allow(dead_code, reason = "no splitter hints yet")]
     Strides(Strides),
 }
 

@@ -16,6 +16,7 @@ mod shape;
 #[cfg(test)]
 mod shape_tests;
 mod sql;
+mod sqlite;
 mod typing;
 
 use std::sync::Arc;
@@ -32,12 +33,14 @@ type Sniffer = fn(FileStart) -> Result<Arc<dyn Splitter>, Declined>;
 /// Every splitter, by its name. The first that takes a file gets it.
 const SPLITTERS: &[(&str, Sniffer)] = &[
     ("array", sniffer::<array::Array>),
+    ("sqlite", sniffer::<sqlite::Sqlite>),
     ("json", sniffer::<json::Json>),
     ("markup", sniffer::<markup::Markup>),
     ("sql", sniffer::<sql::Sql>),
     ("delimited", sniffer::<delimited::DelimitedFile>),
     ("fixed", sniffer::<fixed::Fixed>),
     ("lines", sniffer::<lines::Lines>),
+    ("periodic", sniffer::<array::Periodic>),
 ];
 
 fn sniffer<T: Splitter>(file: FileStart) -> Result<Arc<dyn Splitter>, Declined> {

@@ -99,6 +99,11 @@ pub(crate) trait Splitter: Any + Debug + Send + Sync {
         None
     }
 
+    /// About how many values a byte becomes, where the layout does not show that.
+    fn values_per_byte(&self) -> Option<f64> {
+        None
+    }
+
     /// A place near `want` to end a segment: see [`Layout::cut`].
     fn cut(&self, bytes: &[u8], file_offset: u64, want: usize) -> Option<usize> {
         self.layout().cut(bytes, file_offset, want)

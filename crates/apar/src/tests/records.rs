@@ -66,7 +66,7 @@ pub(super) fn spell_row(
                     numeric.spell(number(id), numeric.style_column.map_or(0, number) as usize, out).ok()?;
                 }
                 (Spelling::Binary(binary), _) if !is_reserved(number(id)) => {
-                    out.extend_from_slice(&binary.spell(number(id)).ok()?[..binary.width()])
+                    out.extend_from_slice(&binary.spell(number(id)).ok()?[..binary.len_of(number(id))])
                 }
                 (Spelling::Dictionary, _) => {
                     out.extend_from_slice(template.columns[id].words.get(number(id) as usize)?)

@@ -59,7 +59,9 @@ pub(super) fn values_per_byte(shape: &Shape, start: &[u8]) -> f64 {
     let sample = &sample[sample.len().saturating_sub(16 << 10)..];
     let values = match shape.layout() {
         _ if !shape.has_columns() => return 0.0,
-        Layout::Bytes => return 1.0,
+        Layout::Bytes => {
+            return shape.splitter().and_then(|splitter| splitter.values_per_byte()).unwrap_or(1.0);
+        }
         Layout::Delimited(layout) => memchr::memchr2_iter(layout.dialect.delimiter, b'\n', sample).count(),
         _ => sample.windows(2).filter(|pair| pair[0] > b' ' && (pair[1] <= b' ' || pair[1] == b',')).count(),
     };

@@ -61,6 +61,7 @@ impl Labels {
                 (Spelling::Count { .. }, name) if name.is_empty() => "(length)".into(),
                 (Spelling::Count { .. }, name) => format!("(length of {name})"),
                 (Spelling::Derived(Derived::Place), _) => "(place in list)".into(),
+                (Spelling::Derived(Derived::Length(_)), _) => "(length of a text)".into(),
                 (&Spelling::Derived(Derived::Latest(source)), _) => {
                     format!("(latest {})", all.name(source).chars().take(MAX_NAME_BYTES).collect::<String>())
                 }
@@ -147,6 +148,7 @@ pub(super) fn spelling(spelling: &Spelling) -> String {
         }) => "hhmm",
         Spelling::Numeric(Numeric { scale: ..=0, .. }) => "integer",
         Spelling::Numeric(_) => "decimal",
+        Spelling::Binary(binary) if binary.is_variable() => "integer",
         Spelling::Binary(binary) => {
             return format!(
                 "{}{}",

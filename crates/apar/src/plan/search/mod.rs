@@ -27,7 +27,7 @@ use super::recipe::{KindRows, Recipe};
 use crate::table::Strides;
 
 pub(super) use price::log2;
-pub(super) use price::rough_bits;
+pub(crate) use price::rough_bits;
 pub(super) use profile::Nature;
 use profile::Profile;
 use sample::{Sample, Sampled};

@@ -36,7 +36,7 @@ fn bits_for(count: u32, among: u32) -> f64 {
 }
 
 /// Bits per row, by octaves around the middle. It is blind to sparse values, but quick enough to sift with.
-pub(in crate::plan) fn rough_bits(codes: &[i64]) -> f64 {
+pub(crate) fn rough_bits(codes: &[i64]) -> f64 {
     let mut middle: Vec<i64> =
         codes.iter().step_by(codes.len() / 31 + 1).copied().filter(|&code| !is_reserved(code)).collect();
     middle.sort_unstable();

@@ -1,5 +1,6 @@
 //! Typing a column of binary numbers: finding the floats that are really decimals, or narrower floats.
 
+use apar_format::Revision;
 use apar_format::limits::MAX_BINARY_SCALE;
 use apar_format::records::{Binary, Decimal, Form, Mapping, POWERS_OF_TEN, Spelling};
 use apar_format::values::{Strings, is_reserved, odd_value};
@@ -7,14 +8,23 @@ use foldhash::HashMap;
 
 use crate::split::draft::Part;
 
+/// The values from which a spelling is chosen.
 const SAMPLE_LEN: usize = 1024;
+/// The most decimals that are remembered, as finding one takes a division.
 const MEMO_LEN: usize = 1 << 14;
 /// What an odd value costs beyond its own bytes.
 const ODD_BITS: f64 = 24.0;
+/// A fill value is told only among this many other distinct values. With fewer, each has a cell anyway.
+const MIN_BESIDE_FILL: usize = 24;
+/// Stata has 27 missing values, but data seldom use more than a few.
+const MAX_FILLS: usize = 6;
+/// Floats that need from this many to that many binary places are multiples of a step, which a lattice finds.
+const BINARY_PLACES: std::ops::RangeInclusive<i32> = 3..=12;
 
 #[derive(Clone, Copy, Debug, PartialEq, Hash)]
-pub(super) struct Scalar {
+pub(in crate::split) struct Scalar {
     pub(super) class: Class,
+    /// Floats take 2, 4 or 8 bytes, and integers also 1 or 3.
     pub(super) width: usize,
     pub(super) big_endian: bool,
 }
@@ -27,9 +37,21 @@ pub(super) enum Class {
 }
 
 impl Scalar {
+    pub(super) fn signed(width: usize, big_endian: bool) -> Self {
+        Self { class: Class::Signed, width, big_endian }
+    }
+
+    pub(in crate::split) fn unsigned(width: usize, big_endian: bool) -> Self {
+        Self { class: Class::Unsigned, width, big_endian }
+    }
+
+    pub(in crate::split) fn float(width: usize, big_endian: bool) -> Self {
+        Self { class: Class::Float, width, big_endian }
+    }
+
     /// The bytes at `at` as an unsigned number.
     #[inline]
-    pub(super) fn read(self, bytes: &[u8], at: usize) -> u64 {
+    pub(in crate::split) fn read(self, bytes: &[u8], at: usize) -> u64 {
         let word = bytes[at..].first_chunk().copied().unwrap_or_else(|| {
             let mut word = [0; 8];
             word[..self.width].copy_from_slice(&bytes[at..at + self.width]);
@@ -43,39 +65,83 @@ impl Scalar {
         }
     }
 
-    /// The column of the numbers at `places`.
-    pub(super) fn column(
+    /// The column of the numbers at `places`; or two, where `revision` has no spelling of their width.
+    pub(in crate::split) fn columns(
         self,
         name: &str,
         bytes: &[u8],
         places: impl Iterator<Item = usize> + Clone,
+        revision: Revision,
+    ) -> Vec<Part> {
+        if self.width != 3 || revision >= Revision::V1_1 {
+            return vec![self.column(name, bytes, places, revision)];
+        }
+        let (high, low) = (Self { width: 2, ..self }, Self::unsigned(1, false));
+        let (first, second) = if self.big_endian { (high, low) } else { (low, high) };
+        let later = places.clone().map(|at| at + first.width);
+        vec![first.column(name, bytes, places, revision), second.column(name, bytes, later, revision)]
+    }
+
+    /// Values that stand for "none", in a sorted sample: those that are not finite, and those that recur and lie
+    /// further from all the others than those do from each other. As odd values they do not disturb predictions.
+    fn fill_values(self, sample: &[u64]) -> Vec<u64> {
+        let number = |bits: u64| match self.class {
+            Class::Float => to_f64(bits, self.width),
+            Class::Signed => bits as i64 as f64,
+            Class::Unsigned => bits as f64,
+        };
+        let distinct = sample.chunk_by(|a, b| a == b).map(|same| (number(same[0]), same[0], same.len()));
+        let (mut finite, others): (Vec<_>, Vec<_>) = distinct.partition(|(number, ..)| number.is_finite());
+        if finite.len() < MIN_BESIDE_FILL + 2 * MAX_FILLS || (self.class == Class::Float && self.width < 4) {
+            return Vec::new();
+        }
+        finite.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        let (low, high) = (finite[MAX_FILLS].0, finite[finite.len() - 1 - MAX_FILLS].0);
+        let is_far = |number: f64| number < low - 2.0 * (high - low) || number > high + 2.0 * (high - low);
+        let far = finite.into_iter().filter(|&(number, _, count)| count > 2 && is_far(number));
+        others.into_iter().chain(far).take(MAX_FILLS).map(|(_, bits, _)| bits).collect()
+    }
+
+    fn column(
+        self,
+        name: &str,
+        bytes: &[u8],
+        places: impl Iterator<Item = usize> + Clone,
+        revision: Revision,
     ) -> Part {
-        let mut values: Vec<i64> = places.clone().map(|at| self.read(bytes, at) as i64).collect();
+        let unused = if self.class == Class::Signed { 64 - 8 * self.width } else { 0 };
+        let mut values: Vec<i64> =
+            places.clone().map(|at| (self.read(bytes, at) as i64) << unused >> unused).collect();
+        // An odd step does not fall in with the axes of most arrays.
+        let mut sample: Vec<u64> =
+            values.iter().step_by((values.len() / SAMPLE_LEN) | 1).map(|&bits| bits as u64).collect();
+        sample.sort_unstable();
+        let mut fills = self.fill_values(&sample);
+        fills.retain(|&bits| bits != 0);
+        sample.dedup();
+        sample.retain(|bits| !fills.contains(bits));
         let integer =
             Binary { width: self.width, big_endian: self.big_endian, form: Form::Integer, widened: false };
         let binary = match self.class {
-            Class::Float => best_spelling(Binary { form: Form::Float, ..integer }, &values),
+            Class::Float => best_spelling(Binary { form: Form::Float, ..integer }, sample, revision),
+            _ if self.width == 3 => Binary { width: 8, form: Form::Shortest { widths: 1 << 2 }, ..integer },
             Class::Signed | Class::Unsigned => integer,
         };
-        let unused = if self.class == Class::Signed { 64 - 8 * self.width } else { 0 };
         let (mut words, mut odd_values) = (Strings::default(), HashMap::default());
-        // Finding a decimal takes a division, and decimals often repeat.
         let memo_len =
             if let Form::Decimal { .. } = binary.form { MEMO_LEN.min(values.len() / 4) } else { 0 };
         // In every spelling, zero bytes are the value 0.
         let mut memo = vec![(0, 0); memo_len.next_power_of_two()];
         for (value, at) in values.iter_mut().zip(places) {
-            let bits = (*value << unused >> unused) as u64;
+            let bits = *value as u64;
             let place = (bits.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40) as usize & (memo.len() - 1);
             if memo[place].0 != bits {
                 let odd = || {
                     words.push(&bytes[at..at + self.width]);
                     odd_value(words.len() - 1)
                 };
-                memo[place] = (
-                    bits,
-                    value_of(binary, bits).unwrap_or_else(|| *odd_values.entry(bits).or_insert_with(odd)),
-                );
+                let number = value_of(binary, bits).filter(|_| !fills.contains(&bits));
+                memo[place] = (bits, number.unwrap_or_else(|| *odd_values.entry(bits).or_insert_with(odd)));
             }
             *value = memo[place].1;
         }
@@ -87,7 +153,7 @@ impl Scalar {
 #[inline]
 fn value_of(binary: Binary, bits: u64) -> Option<i64> {
     let value = match binary.form {
-        Form::Integer => bits as i64,
+        Form::Integer | Form::Shortest { .. } | Form::Base128 => bits as i64,
         Form::Float => {
             let narrow = if binary.widened { (f64::from_bits(bits) as f32).to_bits().into() } else { bits };
             let sign = 1 << (8 * binary.narrow_width() - 1);
@@ -110,7 +176,7 @@ fn value_of(binary: Binary, bits: u64) -> Option<i64> {
 }
 
 #[inline]
-fn to_f64(bits: u64, width: usize) -> f64 {
+pub(super) fn to_f64(bits: u64, width: usize) -> f64 {
     if width == 4 { f32::from_bits(bits as u32).into() } else { f64::from_bits(bits) }
 }
 
@@ -130,16 +196,22 @@ fn rounded(number: f64, scale: i32) -> Decimal {
 }
 
 /// The spelling under which a sample of a float column's distinct values takes the fewest bits.
-fn best_spelling(float: Binary, column: &[i64]) -> Binary {
+fn best_spelling(float: Binary, mut sample: Vec<u64>, revision: Revision) -> Binary {
     if float.width < 4 {
         return float;
     }
-    // An odd step does not fall in with the axes of most arrays.
-    let step = (column.len() / SAMPLE_LEN) | 1;
-    let mut sample: Vec<u64> = column.iter().step_by(step).map(|&bits| bits as u64).collect();
-    sample.sort_unstable();
-    sample.dedup();
     sample.retain(|&bits| to_f64(bits, float.width).is_finite());
+    let are_multiples = |places: i32| {
+        sample.iter().all(|&bits| (to_f64(bits, float.width) * f64::from(1 << places)).fract() == 0.0)
+    };
+    let is_dense = sample.len() > SAMPLE_LEN / 2;
+    if revision >= Revision::V1_1
+        && is_dense
+        && are_multiples(*BINARY_PLACES.end())
+        && !are_multiples(BINARY_PLACES.start() - 1)
+    {
+        return float;
+    }
 
     let widened = Binary { widened: true, ..float };
     let narrow_count = || sample.iter().filter(|&&bits| value_of(widened, bits).is_some()).count();
@@ -196,11 +268,13 @@ mod tests {
     use super::*;
 
     fn spelling(width: usize, number: impl Fn(i64) -> f64) -> (Form, bool) {
-        let bits =
-            |number: f64| if width == 4 { (number as f32).to_bits().into() } else { number.to_bits() as i64 };
-        let column: Vec<i64> = (1..3000).map(|index| bits(number(index * 7919 % 99_991))).collect();
-        let best =
-            best_spelling(Binary { width, big_endian: false, form: Form::Float, widened: false }, &column);
+        let bits = |number: f64| if width == 4 { (number as f32).to_bits().into() } else { number.to_bits() };
+        let sample = (1..1000).map(|index| bits(number(index * 7919 % 99_991))).collect();
+        let best = best_spelling(
+            Binary { width, big_endian: false, form: Form::Float, widened: false },
+            sample,
+            Revision::LATEST,
+        );
         (best.form, best.widened)
     }
 

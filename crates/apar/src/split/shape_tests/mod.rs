@@ -1,5 +1,7 @@
 //! Files of every shape but delimited text, split and spelled back.
 
+mod binary;
+mod binary_samples;
 mod nesting;
 mod samples;
 

@@ -1,18 +1,25 @@
 //! The header of a binary PLY file. ASCII ones are split as lines.
 
-use super::{Array, Class, Content, Element, MAX_PROPERTIES, Property, Scalar};
+use crate::split::array::description::{Content, Description, Element, MAX_PROPERTIES, Property};
+use crate::split::array::numbers::{Class, Scalar};
 
 const MAX_ELEMENTS: usize = 64;
 
-pub(super) fn parse_header(head: &[u8]) -> Option<Array> {
+pub(super) fn describe(head: &[u8], _: u64) -> Option<Description> {
     let mut lines = head.starts_with(b"ply").then(|| head.split_inclusive(|&byte| byte == b'\n'))?;
     let mut header_len = lines.next()?.len();
-    let (mut big_endian, mut elements) = (None, Vec::<Element>::new());
+    let (mut big_endian, mut elements) = (None, Vec::<(Element, u64)>::new());
     for line in lines {
         header_len += line.len();
         let line = String::from_utf8_lossy(line);
         let (name, content) = match line.split_ascii_whitespace().collect::<Vec<_>>()[..] {
-            ["end_header"] => return Some(Array { header_len: header_len as u64, elements }),
+            ["end_header"] if big_endian.is_some() => {
+                let (mut description, mut start) = (Description::default(), Some(header_len as u64));
+                for (element, count) in elements.into_iter().filter(|&(_, count)| count > 0) {
+                    description.add(element, start.take(), count);
+                }
+                return Some(description);
+            }
             ["property", "list", count, item, name] => {
                 (name, Content::List { count: scalar(count, big_endian?)?, item: scalar(item, big_endian?)? })
             }
@@ -22,13 +29,14 @@ pub(super) fn parse_header(head: &[u8]) -> Option<Array> {
                 continue;
             }
             ["element", _, count] if elements.len() < MAX_ELEMENTS => {
-                elements.push(Element { count: count.parse().ok()?, properties: Vec::new() });
+                elements.push((Element::row(Vec::new()), count.parse().ok()?));
                 continue;
             }
-            ["format" | "element" | "property", ..] => return None,
+            ["end_header" | "format" | "element" | "property", ..] => return None,
             _ => continue,
         };
-        let element = elements.last_mut().filter(|element| element.properties.len() < MAX_PROPERTIES)?;
+        let (element, _) =
+            elements.last_mut().filter(|(element, _)| element.properties.len() < MAX_PROPERTIES)?;
         element.properties.push(Property { name: name.into(), content });
     }
     None

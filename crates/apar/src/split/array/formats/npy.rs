@@ -1,39 +1,42 @@
 //! The header of a NumPy `.npy` file: a Python dictionary that gives the type, the order and the shape.
 
-use super::{Array, Class, Content, Element, MAX_PROPERTIES, MAX_RECORD_BYTES, Property, Scalar};
+use super::literal::Literal;
+use crate::split::array::description::{
+    Content, Description, Element, MAX_PROPERTIES, MAX_RECORD_BYTES, Property, product,
+};
+use crate::split::array::numbers::{Class, Scalar};
 
-const MAX_NESTING: usize = 32;
-/// The fastest axis gets a column for each index if it is this short, and has enough rows to pay for them.
+/// Two axes are a table if the fastest is this short, and the other has enough rows to pay for its columns.
 const MAX_AXIS_COLUMNS: u64 = 512;
 const MIN_AXIS_ROWS: u64 = 128;
 /// A table in Fortran order gets an element for each of its columns, if they are this few and this long.
 const MAX_FORTRAN_COLUMNS: u64 = 256;
 const MIN_FORTRAN_ROWS: u64 = 1024;
 
-pub(super) fn parse_header(head: &[u8]) -> Option<Array> {
+pub(super) fn describe(head: &[u8], _: u64) -> Option<Description> {
     let (start, len) = match *head.strip_prefix(b"\x93NUMPY")? {
         [1, _, low, high, ..] => (10, u32::from_le_bytes([low, high, 0, 0])),
         [2 | 3, _, a, b, c, d, ..] => (12, u32::from_le_bytes([a, b, c, d])),
         _ => return None,
     };
     let mut text = head[start..].get(..len as usize)?;
-    let header = Literal::parse(&mut text, 0)?;
-    let entry = |key| Some(&header.items()?.chunks_exact(2).find(|pair| pair[0].word() == Some(key))?[1]);
+    let header = Literal::parse(&mut text)?;
+    let entry = |key| header.entry(key);
 
-    let mut axes = entry("shape")?.axes()?;
+    let mut axes = entry("shape")?.numbers()?;
     let count = product(&axes)?;
     axes.retain(|&len| len > 1);
     let is_fortran = entry("fortran_order")?.word()? == "True";
     let element = |count: u64, name: &str, repeats: u64| {
         let mut properties = Vec::new();
         add_properties(entry("descr")?, name, repeats, &mut properties)?;
-        Some(Element { count, properties })
+        Some((Element::row(properties), count))
     };
     let elements = match axes[..] {
         [rows, columns] if is_fortran && rows >= MIN_FORTRAN_ROWS && columns <= MAX_FORTRAN_COLUMNS => {
             (0..columns).map(|column| element(rows, &format!("[{column}]"), 1)).collect()
         }
-        [first, .., last] => {
+        [first, last] => {
             let fastest = if is_fortran { first } else { last };
             let has_columns =
                 fastest <= MAX_AXIS_COLUMNS && count / fastest >= MIN_AXIS_ROWS.max(8 * fastest);
@@ -41,12 +44,20 @@ pub(super) fn parse_header(head: &[u8]) -> Option<Array> {
         }
         _ => None,
     };
-    let elements = elements.or_else(|| Some(vec![element(count, "", 1)?]))?;
-    Some(Array { header_len: start as u64 + u64::from(len), elements })
-}
-
-fn product(axes: &[u64]) -> Option<u64> {
-    axes.iter().try_fold(1u64, |product, &len| product.checked_mul(len))
+    if is_fortran {
+        axes.reverse();
+    }
+    let plain = element(count, "", 1)?;
+    let grid = || match plain.0.properties[..] {
+        [Property { content: Content::Number(scalar), .. }] => Some(vec![Element::grid("", scalar, &axes)?]),
+        _ => None,
+    };
+    let mut description = Description::default();
+    let mut start = Some(start as u64 + u64::from(len));
+    for (element, count) in elements.or_else(grid).unwrap_or(vec![plain]) {
+        description.add(element, start.take(), count);
+    }
+    Some(description)
 }
 
 /// Adds `repeats` items of a type, which is a type code or a list of named fields.
@@ -65,7 +76,7 @@ fn add_properties(descr: &Literal, name: &str, repeats: u64, properties: &mut Ve
                     // A label is a name, or a title and a name.
                     let label = label.word().or_else(|| label.items()?.last()?.word())?;
                     let name = if name.is_empty() { label.to_owned() } else { format!("{name}.{label}") };
-                    let repeats = shape.first().map_or(Some(1), |shape| product(&shape.axes()?))?;
+                    let repeats = shape.first().map_or(Some(1), |shape| product(&shape.numbers()?))?;
                     add_properties(descr, &name, repeats, properties)?;
                 }
             }
@@ -95,53 +106,4 @@ fn content(code: &str) -> Option<(Content, usize)> {
         ("U", _) => (Content::Bytes(4 * size), 1),
         _ => return None,
     })
-}
-
-/// As much of Python's syntax as headers use. A dictionary is a group of its keys and values in turn.
-enum Literal {
-    Word(String),
-    Group(Vec<Literal>),
-}
-
-impl Literal {
-    fn parse(text: &mut &[u8], depth: usize) -> Option<Self> {
-        let word = |bytes| Some(Self::Word(String::from_utf8_lossy(bytes).into_owned()));
-        *text = text.trim_ascii_start();
-        match *text.first()? {
-            b'(' | b'[' | b'{' if depth < MAX_NESTING => {
-                let mut items = Vec::new();
-                *text = &text[1..];
-                loop {
-                    match *text.first()? {
-                        b',' | b':' | b' ' => *text = &text[1..],
-                        b')' | b']' | b'}' => break *text = &text[1..],
-                        _ => items.push(Self::parse(text, depth + 1)?),
-                    }
-                }
-                Some(Self::Group(items))
-            }
-            quote @ (b'\'' | b'"') => {
-                let len = memchr::memchr(quote, &text[1..])?;
-                word(&text.split_off(..len + 2)?[1..=len])
-            }
-            _ => {
-                let len =
-                    text.iter().position(|byte| !byte.is_ascii_alphanumeric()).filter(|&len| len > 0)?;
-                word(text.split_off(..len)?)
-            }
-        }
-    }
-
-    fn word(&self) -> Option<&str> {
-        if let Self::Word(word) = self { Some(word) } else { None }
-    }
-
-    fn items(&self) -> Option<&[Self]> {
-        if let Self::Group(items) = self { Some(items) } else { None }
-    }
-
-    /// Python 2 wrote long integers with an `L`.
-    fn axes(&self) -> Option<Vec<u64>> {
-        self.items()?.iter().map(|axis| axis.word()?.trim_end_matches('L').parse().ok()).collect()
-    }
 }
