@@ -16,6 +16,7 @@ pub(crate) mod lzma;
 mod pages;
 pub(crate) mod price;
 mod recipe;
+mod remainders;
 mod search;
 #[cfg(test)]
 mod tests;

@@ -25,7 +25,6 @@ pub(super) use self::gather::Fields;
 use self::gather::{Field, Gathered, gather};
 use self::interner::distinct_sample;
 use self::skeleton::Skeleton;
-pub(super) use self::style::commonest;
 use super::draft::{Draft, Part, Span};
 
 /// The items that a spelling is guessed from.

@@ -101,7 +101,7 @@ fn cover<'a>(texts: &[&'a [u8]], mark: u8, thousands: &[u8]) -> (Vec<Style>, Vec
 }
 
 /// The item that occurs most, and of several the least.
-pub(in crate::split) fn commonest<T: Ord + Copy>(items: impl Iterator<Item = T>) -> Option<T> {
+fn commonest<T: Ord + Copy>(items: impl Iterator<Item = T>) -> Option<T> {
     let mut items: Vec<T> = items.collect();
     items.sort_unstable();
     items.chunk_by(T::eq).rev().max_by_key(|run| run.len()).map(|run| run[0])
