@@ -6,13 +6,15 @@
 
 The modules follow the spec's chapters, and are best read in this order:
 
-    container.md   errors, fields, sections, entries, segments, archive, restore
+    container.md   errors, fields, sections, entries, segments, lzma_pages, archive, restore
     bits.md        bits
     codes.md       codes
-    columns.md     table, integer_model, integer_stream
+    columns.md     table, integer_model, integer_stream, lattice
     records.md     template, records, numeric, decimals, times
     binary.md      binary
     text.md        text
+    lists.md       lists
+    deflate.md     deflate, matcher, deflate_tokens, deflate_headers, deflate_bits, decisions
 
 Salvage and layouts are left out: restoring a sound archive needs neither.
 """

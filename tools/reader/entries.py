@@ -88,8 +88,7 @@ def _read_contents(fields: Fields, count: int, in_index: bool) -> list[Content]:
     for _ in range(count):
         fields.byte_string(1 << 16, "a layout's length")
     extent_counts = fields.varints(count)
-    total = at_most(sum(extent_counts), 1 << 19, "the number of extents in a list")
-    all_extents = iter(_read_extents(fields, total, _read_heads(fields, in_index)))
+    all_extents = iter(read_extents(fields, sum(extent_counts), in_index))
     contents = []
     for link_group, extent_count in zip(link_groups, extent_counts, strict=True):
         extents = list(islice(all_extents, extent_count))
@@ -109,7 +108,10 @@ def _read_heads(fields: Fields, in_index: bool) -> list[Place]:
     return heads
 
 
-def _read_extents(fields: Fields, count: int, heads: list[Place]) -> list[Extent]:
+def read_extents(fields: Fields, count: int, in_index: bool) -> list[Extent]:
+    """Reads the five fields from the number of segments to the numbers of rows."""
+    at_most(count, 1 << 19, "the number of extents in a list")
+    heads = _read_heads(fields, in_index)
     starts = []
     for _ in range(count):
         segment = fields.varint()

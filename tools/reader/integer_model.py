@@ -6,6 +6,7 @@ from typing import NamedTuple
 from .bits import MIN_INT64, Bits, Code
 from .codes import read_ascending, read_cells, read_cluster_map, read_codes
 from .errors import Unsupported, at_most, require
+from .lattice import Lattice
 
 REPEAT, FRESH, RECALL = MIN_INT64, MIN_INT64 + 1, MIN_INT64 + 2
 FIRST_ODD = MIN_INT64 + 16
@@ -38,8 +39,17 @@ class LookUp(NamedTuple):
     table: list[int]
 
 
+class EarlierCells(NamedTuple):
+    centre: int
+    lags: list[int]
+
+
+Prediction = Sum | Product | Lattice | None
+Source = int | Sum | EarlierCells | None  # an int is a column, and None the cell in the row before
+
+
 class Term(NamedTuple):
-    source: int | Sum | None  # a column, a sum, or None for the cell in the row before
+    source: Source
     boundaries: list[int]
 
 
@@ -70,13 +80,15 @@ class IntegerModel:
         bits.end()
         self.weight = len(self.ranks) + len(self.cells) + contexts + sum(len(code.symbols) for code in codes)
         self.weight += len(self.look_up.table) if self.look_up else 0
+        for source, _ in self.terms:
+            self.weight += len(self.cells) * len(source.lags) if isinstance(source, EarlierCells) else 0
 
     def _read_column(self, bits: Bits) -> int:
         """A mention of the column itself is recorded like any other, and so is found as a cycle."""
         self.named_columns.append(self.column + bits.signed())
         return self.named_columns[-1]
 
-    def _read_prediction(self, bits: Bits) -> Sum | Product | None:
+    def _read_prediction(self, bits: Bits) -> Prediction:
         match bits.number():
             case 0:
                 return None
@@ -84,6 +96,8 @@ class IntegerModel:
                 return self._read_sum(bits, may_use_history=True)
             case 2:
                 return Product(self._read_column(bits), self._read_column(bits))
+            case 4:
+                return Lattice(bits, self._read_column)
             case other:
                 raise Unsupported(f"prediction {other}")
 
@@ -107,7 +121,7 @@ class IntegerModel:
         return LookUp(key, origin, slots, subtracts, table)
 
     def _read_term(self, bits: Bits) -> Term:
-        source: int | Sum | None
+        source: Source
         match bits.number():
             case 0:
                 source = None
@@ -115,9 +129,17 @@ class IntegerModel:
                 source = self._read_column(bits)
             case 2:
                 source = self._read_sum(bits, may_use_history=False)
+            case 4:
+                source = self._read_earlier_cells(bits)
             case other:
                 raise Unsupported(f"context source {other}")
         return Term(source, read_ascending(bits, 65535))
+
+    def _read_earlier_cells(self, bits: Bits) -> EarlierCells:
+        centre = bits.below(len(self.cells), "a term's centre")
+        lags = [bits.at_most(65536, "a lag") for _ in range(bits.at_most(16, "the number of a term's lags"))]
+        require(0 not in lags, "a term needs the cell of its own row")
+        return EarlierCells(centre, lags)
 
 
 def _pair_codes(runs: list[int], codes: list[Code], cell_count: int) -> list[Cluster]:

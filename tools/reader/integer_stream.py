@@ -1,17 +1,38 @@
 """The five steps from an integer column's stream to its values (columns.md, "Decoding a stream")."""
 
 from bisect import bisect_right
+from typing import NamedTuple
 
 from .bits import MAX_INT64, Bits, wrap
 from .codes import read_value
 from .errors import require
-from .integer_model import FIRST_NUMBER, FRESH, RECALL, REPEAT, IntegerModel, LookUp, Product, Sum
+from .integer_model import (
+    FIRST_NUMBER,
+    FRESH,
+    RECALL,
+    REPEAT,
+    EarlierCells,
+    IntegerModel,
+    LookUp,
+    Prediction,
+    Product,
+    Sum,
+)
+from .lattice import Lattice
 
 RUN_LEAST_LENGTHS = (1, 2, 3, 4, 5, 7, 9, 17, 25, 33, 65, 129, 257, 513, 1025, 2049, 1 << 30)
 RUN_EXTRA_BITS = (0, 0, 0, 0, 1, 1, 3, 3, 3, 5, 6, 7, 8, 9, 10, 11, 0)
 
 # The values of the columns that are decoded so far, by their numbers.
 Columns = dict[int, list[int]]
+
+
+class Contexts(NamedTuple):
+    """A context is the sum of a part that is known ahead, and of parts that earlier rows give."""
+
+    by_row: list[int]
+    by_last_cell: list[int]
+    by_earlier_cells: list[tuple[EarlierCells, list[int], int]]  # with the term's boundaries and stride
 
 
 def decode_integers(model: IntegerModel, stream: bytes, rows: int, columns: Columns) -> list[int]:
@@ -25,14 +46,17 @@ def decode_integers(model: IntegerModel, stream: bytes, rows: int, columns: Colu
 
 
 def _read_cells(model: IntegerModel, bits: Bits, rows: int, columns: Columns) -> list[int]:
-    context_by_row, context_by_last_cell = _split_contexts(model, rows, columns)
+    contexts = _split_contexts(model, rows, columns)
     cell_count = len(model.cells)
     left = [0] * len(model.clusters)
     next_code = [cluster.main for cluster in model.clusters]
-    cells = []
+    cells: list[int] = []
     cell = 0
-    for context in context_by_row:
-        index = model.cluster_map[context + context_by_last_cell[cell]]
+    for row, context in enumerate(contexts.by_row):
+        for (centre, lags), boundaries, stride in contexts.by_earlier_cells:
+            distance = sum(abs(cells[row - lag] - centre) for lag in lags if lag <= row)
+            context += stride * bisect_right(boundaries, min(distance, 65535))
+        index = model.cluster_map[context + contexts.by_last_cell[cell]]
         cluster = model.clusters[index]
         if left[index] == 0:
             symbol = bits.symbol(next_code[index])
@@ -50,13 +74,16 @@ def _read_cells(model: IntegerModel, bits: Bits, rows: int, columns: Columns) ->
     return cells
 
 
-def _split_contexts(model: IntegerModel, rows: int, columns: Columns) -> tuple[list[int], list[int]]:
-    """A context is the sum of two parts: one known ahead for each row, and one given by the last cell."""
+def _split_contexts(model: IntegerModel, rows: int, columns: Columns) -> Contexts:
     by_row, by_last_cell = [0] * rows, [0] * len(model.cells)
+    by_earlier_cells = []
     stride = 1
     for source, boundaries in model.terms:
         if source is None:
             part, quantities = by_last_cell, list(range(len(model.cells)))
+        elif isinstance(source, EarlierCells):
+            by_earlier_cells.append((source, boundaries, stride))
+            part, quantities = [], []
         elif isinstance(source, Sum):
             part, quantities = (
                 by_row,
@@ -67,7 +94,7 @@ def _split_contexts(model: IntegerModel, rows: int, columns: Columns) -> tuple[l
         for index, quantity in enumerate(quantities):
             part[index] += stride * bisect_right(boundaries, quantity)
         stride *= len(boundaries) + 1
-    return by_row, by_last_cell
+    return Contexts(by_row, by_last_cell, by_earlier_cells)
 
 
 def _resolve_guesses(codes: list[int], look_up: LookUp | None, columns: Columns) -> list[int]:
@@ -101,14 +128,13 @@ def _resolve_guesses(codes: list[int], look_up: LookUp | None, columns: Columns)
     return residuals
 
 
-def _add_prediction(residuals: list[int], prediction: Sum | Product | None, columns: Columns) -> list[int]:
+def _add_prediction(residuals: list[int], prediction: Prediction, columns: Columns) -> list[int]:
     if prediction is None:
         return residuals
-    if isinstance(prediction, Product):
-        factors = zip(_operands(columns[prediction.left]), _operands(columns[prediction.right]), strict=True)
+    if not isinstance(prediction, Sum):
         return [
-            residual if residual < FIRST_NUMBER else wrap(residual + left * right)
-            for residual, (left, right) in zip(residuals, factors, strict=True)
+            residual if residual < FIRST_NUMBER else wrap(residual + predicted)
+            for residual, predicted in zip(residuals, _values_in_each_row(prediction, columns), strict=True)
         ]
     results = []
     history: list[int] = []
@@ -123,6 +149,16 @@ def _add_prediction(residuals: list[int], prediction: Sum | Product | None, colu
         results.append(result)
         history.append(latest)
     return results
+
+
+def _values_in_each_row(prediction: Product | Lattice, columns: Columns) -> list[int]:
+    if isinstance(prediction, Product):
+        factors = zip(_operands(columns[prediction.left]), _operands(columns[prediction.right]), strict=True)
+        return [left * right for left, right in factors]
+    points = _operands(columns[prediction.points])
+    if prediction.divisors is None:
+        return [prediction.value(point, prediction.divisor) for point in points]
+    return list(map(prediction.value, points, _operands(columns[prediction.divisors])))
 
 
 def _operands(values: list[int]) -> list[int]:

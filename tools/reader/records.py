@@ -1,10 +1,11 @@
 """From a page's column values to its bytes (records.md, "Spelling a page")."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from .errors import Corrupt, require
 from .integer_model import FIRST_NUMBER, FIRST_ODD
-from .template import Plain, Slot, Template
+from .template import Count, Latest, Plain, Slot, Template
 
 
 def spell_page(
@@ -27,6 +28,10 @@ def spell_page(
                 index = piece.column
                 spelled = texts[index] if index in texts else _spell_integers(template, index, integers)
                 size += sum(map(len, spelled))
+            elif isinstance(count := template.columns[piece.selector].spelling, Count):
+                items, counts = spelled_rows.pop(piece.arms[0]), integers[piece.selector]
+                spelled = [count.separator.join(islice(items, number)) for number in counts]
+                size += len(count.separator) * sum(number - 1 for number in counts if number)
             else:
                 arms = [spelled_rows.pop(arm) for arm in piece.arms]
                 spelled = [next(arms[value]) for value in integers[piece.selector]]
@@ -52,7 +57,7 @@ def _spell_integers(template: Template, index: int, integers: dict[int, list[int
         return words[number]
 
     def spell(value: int, style: int) -> bytes:
-        if isinstance(column.spelling, Plain):  # a slot's integers are not hidden, so this is a dictionary
+        if isinstance(column.spelling, Plain | Count | Latest):  # of these, only a dictionary gets here
             return word(value)
         return word(value - FIRST_ODD) if value < FIRST_NUMBER else column.spelling.spell(value, style)
 

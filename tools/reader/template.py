@@ -7,7 +7,7 @@ from .binary import BinarySpelling
 from .bits import Bits
 from .decimals import DecimalSpelling
 from .errors import Unsupported, at_most, require
-from .numeric import NumericSpelling
+from .numeric import NumericSpelling, limit_length
 from .text import read_strings
 from .times import TimeSpelling
 
@@ -29,10 +29,27 @@ class Plain(Enum):
     DICTIONARY = auto()
     HIDDEN = auto()
     TEXT = auto()
+    PLACE = auto()
+
+
+class Count(NamedTuple):
+    separator: bytes
+
+
+class Latest(NamedTuple):
+    source: int
+
+
+class Parent(NamedTuple):
+    """Where a kind is an arm."""
+
+    kind: int
+    piece: int
+    choice: Choice
 
 
 Piece = bytes | Slot | Choice
-Spelling = Plain | DecimalSpelling | TimeSpelling | BinarySpelling
+Spelling = Plain | Count | Latest | DecimalSpelling | TimeSpelling | BinarySpelling
 
 
 class Column(NamedTuple):
@@ -42,6 +59,18 @@ class Column(NamedTuple):
     @property
     def style_column(self) -> int | None:
         return self.spelling.style_column if isinstance(self.spelling, NumericSpelling) else None
+
+    @property
+    def is_derived(self) -> bool:
+        return self.spelling is Plain.PLACE or isinstance(self.spelling, Latest)
+
+    @property
+    def is_hidden(self) -> bool:
+        return self.spelling is Plain.HIDDEN
+
+    @property
+    def is_count(self) -> bool:
+        return isinstance(self.spelling, Count)
 
 
 class Template:
@@ -63,8 +92,12 @@ class Template:
         self.words = [self._read_words() for _ in self.columns]
         bits.end()
         self.choices = [piece for pieces in self.kinds for piece in pieces if isinstance(piece, Choice)]
-        self._check_arms()
+        self.parents = self._find_parents()
         self._check_uses()
+        self._check_lists()
+
+    def is_repeat(self, choice: Choice) -> bool:
+        return self.columns[choice.selector].is_count
 
     def _count_size(self, size: int) -> None:
         self._strings_size = at_most(self._strings_size + size, 1 << 27, "the size of a template's strings")
@@ -129,6 +162,8 @@ class Template:
                 )
                 style_count = at_most(style_count + spelling.style_count, 1 << 17, "the number of styles")
                 self._count_size(sum(len(string) + 4 for string in spelling.strings))
+            elif isinstance(spelling, Count):
+                self._count_size(len(spelling.separator) + 4)
             columns.append(Column(kind, spelling))
         return columns
 
@@ -146,8 +181,23 @@ class Template:
                 return TimeSpelling(self._bits, column, self._read_string)
             case 5:
                 return BinarySpelling(self._bits)
+            case 7:
+                return Count(limit_length(self._read_string(), 255, "a list separator"))
+            case 8:
+                return self._read_derivation(column)
             case other:
                 raise Unsupported(f"spelling {other}")
+
+    def _read_derivation(self, column: int) -> Spelling:
+        match self._bits.number():
+            case 0:
+                return Plain.PLACE
+            case 1:
+                source = column + self._bits.signed()
+                require(0 <= source < self._column_count, "a latest column's source does not exist")
+                return Latest(source)
+            case other:
+                raise Unsupported(f"derivation {other}")
 
     def _read_words(self) -> list[bytes]:
         form = self._bits.number()
@@ -157,30 +207,43 @@ class Template:
         self._count_size(sum(len(word) + 4 for word in words))
         return words
 
-    def _check_arms(self) -> None:
+    def _find_parents(self) -> dict[int, Parent]:
+        parents = {}
         depths = {0: 0}
         for kind, pieces in enumerate(self.kinds):
             require(kind in depths, "a kind is no arm of any choice")  # arms come after their choice's kind
-            for piece in pieces:
-                for arm in piece.arms if isinstance(piece, Choice) else ():
+            for index, piece in enumerate(pieces):
+                if not isinstance(piece, Choice):
+                    continue
+                for arm in piece.arms:
                     require(arm not in depths, "a kind is an arm of two choices")
                     depths[arm] = at_most(depths[kind] + 1, 64, "the depth of choices")
+                    parents[arm] = Parent(kind, index, piece)
+        return parents
 
     def _check_uses(self) -> None:
         used = set()
 
-        def use(index: int, kind: int, hidden: bool) -> None:
-            column = self.columns[index]
+        def use(index: int, kind: int, suits: bool) -> None:
             require(index not in used, "a column is used twice")
-            require(column.kind == kind, "a column is used outside its kind")
-            require((column.spelling is Plain.HIDDEN) == hidden, "a column's spelling does not suit its use")
+            require(self.columns[index].kind == kind, "a column is used outside its kind")
+            require(suits, "a column's spelling does not suit its use")
             used.add(index)
 
         for kind, pieces in enumerate(self.kinds):
             for piece in pieces:
                 if isinstance(piece, Choice):
-                    use(piece.selector, kind, hidden=True)
+                    column = self.columns[piece.selector]
+                    use(piece.selector, kind, column.is_hidden or column.is_count)
                 elif isinstance(piece, Slot):
-                    use(piece.column, kind, hidden=False)
-                    if (style_column := self.columns[piece.column].style_column) is not None:
-                        use(style_column, kind, hidden=True)
+                    column = self.columns[piece.column]
+                    use(piece.column, kind, not (column.is_hidden or column.is_count or column.is_derived))
+                    if column.style_column is not None:
+                        use(column.style_column, kind, self.columns[column.style_column].is_hidden)
+
+    def _check_lists(self) -> None:
+        repeats = list(filter(self.is_repeat, self.choices))
+        require(all(len(repeat.arms) == 1 for repeat in repeats), "a repeat has several arms")
+        item_kinds = {repeat.arms[0] for repeat in repeats}
+        for kind, spelling in self.columns:
+            require(spelling is not Plain.PLACE or kind in item_kinds, "a place column's rows are no items")
