@@ -6,7 +6,7 @@
 
 The modules follow the spec's chapters, and are best read in this order:
 
-    container.md   errors, fields, sections, entries, segments, lzma_pages, archive, restore
+    container.md   errors, fields, sections, entries, index, segments, lzma_pages, archive, restore
     bits.md        bits
     codes.md       codes
     columns.md     table, integer_model, integer_stream, lattice
@@ -15,6 +15,7 @@ The modules follow the spec's chapters, and are best read in this order:
     text.md        text
     lists.md       lists
     deflate.md     deflate, matcher, deflate_tokens, deflate_headers, deflate_bits, decisions
+    members.md     members
 
 Salvage and layouts are left out: restoring a sound archive needs neither.
 """

@@ -1,13 +1,14 @@
-"""From the root to each file's checked content (container.md, "Root" and "Verifying")."""
+"""From the index to each file's checked content (container.md, "Entry lists" and "Verifying")."""
 
 import zlib
 from collections.abc import Iterable, Iterator
 from typing import BinaryIO
 
 from .entries import Content, Entry, read_entry_list
-from .errors import Unsupported, at_most, require
-from .fields import packed_fields
-from .sections import Sections, stated_place
+from .errors import require
+from .index import Index
+from .members import read_members
+from .sections import Sections
 from .segments import open_segment
 
 CRC_POLYNOMIAL = 0xEDB88320
@@ -16,24 +17,10 @@ CRC_POLYNOMIAL = 0xEDB88320
 class Archive:
     def __init__(self, file: BinaryIO) -> None:
         self.sections = Sections(file)
-        root = packed_fields(self.sections.root())
-        if features := root.varint():
-            raise Unsupported(f"required features {features:#x}")
-        root.boolean()  # two hints that restoring does not need
-        root.varint()
-        count = at_most(root.varint(), 1 << 19, "the number of index pages")
-        self.first_names = root.names(count)
-        self.index_pages = [stated_place(root.varint(), root.varint()) for _ in range(count)]
-        root.end()
+        self.index = Index(self.sections.root(), lambda place: self.sections.payload(place, b"I"))
 
     def entries(self) -> Iterator[Entry]:
-        last_name = b""
-        for first_name, place in zip(self.first_names, self.index_pages, strict=True):
-            require(last_name < first_name, "index pages overlap")
-            page = read_entry_list(self.sections.payload(place, b"I"), in_index=True)
-            require(page and page[0].name == first_name, "an index page does not start as the root says")
-            last_name = page[-1].name
-            yield from page
+        return self.index.entries()
 
     def read(self, name: bytes, content: Content) -> Iterator[bytes | int]:
         """Yields a file's bytes, but only the length of a hole. The CRC is checked after the last."""
@@ -52,7 +39,7 @@ class Archive:
         for section_type, payload in self.sections.walk():
             if section_type == b"L":
                 read_entry_list(payload, in_index=False)
-        for entry, content in files_in_stored_order(self.entries()):
+        for entry, content in files_in_stored_order([*self.entries(), *read_members(self.sections)]):
             for _ in self.read(entry.name, content):
                 pass
 

@@ -1,10 +1,12 @@
-"""Values spelled as integers and floats of a fixed width (binary.md)."""
+"""Values spelled as integers and floats in bytes (binary.md)."""
 
 from .bits import Bits
 from .decimals import split_significant
 from .errors import Unsupported, require
 
 INTEGER, FLOAT, DECIMAL = range(3)
+SHORTEST, BASE_128 = 4, 5
+LEAST_SIZES = {INTEGER: 1, FLOAT: 2, DECIMAL: 4, SHORTEST: 8, BASE_128: 8}  # by form
 
 
 class BinarySpelling:
@@ -13,17 +15,26 @@ class BinarySpelling:
         self.big_endian = bits.flag()
         self.widened = bits.flag()
         self.form = bits.number()
-        if self.form > DECIMAL:
+        if self.form not in LEAST_SIZES:
             raise Unsupported(f"binary form {self.form}")
         self.scale = bits.below(28, "a binary scale") if self.form == DECIMAL else 0
         self.precision = bits.below(19, "a binary precision") if self.form == DECIMAL else 0
-        require(self.size >= (1, 2, 4)[self.form], "a binary number is too narrow for its form")
+        self.lengths = [length for length in range(1, 9) if bits.flag()] if self.form == SHORTEST else []
+        require(self.lengths or self.form != SHORTEST, "the shortest form allows no length")
+        require(self.size >= LEAST_SIZES[self.form], "a binary number is too narrow for its form")
         require(
-            not self.widened or (self.form != INTEGER and self.size == 8), "this number cannot be widened"
+            not self.widened or (self.form in (FLOAT, DECIMAL) and self.size == 8),
+            "this number cannot be widened",
         )
         self.word_bits = 32 if self.widened else 8 * self.size
 
     def spell(self, value: int, _style: int) -> bytes:
+        if self.form == BASE_128:
+            return self._base_128(value)
+        if self.form == SHORTEST:
+            fitting = (n for n in self.lengths if -(1 << 8 * n - 1) <= value < 1 << 8 * n - 1)
+            length = next(fitting, self.lengths[-1])
+            return self._in_order(value % (1 << 8 * length), length)
         sign = 1 << self.word_bits - 1 if value < 0 else 0
         if self.form == DECIMAL:
             word = sign | self._nearest_float(abs(value))
@@ -34,7 +45,17 @@ class BinarySpelling:
         word %= 1 << self.word_bits
         if self.widened:
             word = _widen(word)
-        return word.to_bytes(self.size, "big" if self.big_endian else "little")
+        return self._in_order(word, self.size)
+
+    def _in_order(self, word: int, length: int) -> bytes:
+        return word.to_bytes(length, "big" if self.big_endian else "little")
+
+    def _base_128(self, value: int) -> bytes:
+        value %= 1 << 56
+        digits = [value >> shift & 0x7F for shift in range(0, max(value.bit_length(), 1), 7)]
+        if self.big_endian:
+            digits.reverse()
+        return bytes([digit + 128 for digit in digits[:-1]] + digits[-1:])
 
     def _nearest_float(self, ordinal: int) -> int:
         """Works in integers: going through a double would round twice on the way to 32 bits."""

@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from itertools import islice
 
+from .binary import BinarySpelling
+from .decimals import DecimalSpelling
 from .errors import Corrupt, require
 from .integer_model import FIRST_NUMBER, FIRST_ODD
-from .template import Count, Latest, Plain, Slot, Template
+from .template import Count, Slot, Template
+from .times import TimeSpelling
 
 
 def spell_page(
@@ -57,8 +60,8 @@ def _spell_integers(template: Template, index: int, integers: dict[int, list[int
         return words[number]
 
     def spell(value: int, style: int) -> bytes:
-        if isinstance(column.spelling, Plain | Count | Latest):  # of these, only a dictionary gets here
-            return word(value)
+        if not isinstance(column.spelling, DecimalSpelling | TimeSpelling | BinarySpelling):
+            return word(value)  # a dictionary is the only other spelling of a slot's integers
         return word(value - FIRST_ODD) if value < FIRST_NUMBER else column.spelling.spell(value, style)
 
     # Values repeat, so each is spelled once.

@@ -5,7 +5,8 @@ import zlib
 from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
-from .errors import Truncated, Unsupported, at_most, require
+from .errors import Corrupt, Truncated, Unsupported, at_most, require
+from .fields import Fields
 
 MAGIC = b"\x89APAR\r\n\x1a"
 MARKER = b"\xa7\x9c\xe1"
@@ -31,6 +32,15 @@ def stated_place(offset: int, length: int) -> Place:
     return Place(offset, length)
 
 
+def identified(payload: bytes, identifier: bytes) -> bytes | None:
+    """The rest of the payload of a section of type `x`, if it has this identifier."""
+    fields = Fields(payload)
+    try:
+        return fields.rest() if fields.take(fields.varint()) == identifier else None
+    except Corrupt:  # too short to hold one
+        return None
+
+
 class Sections:
     def __init__(self, file: BinaryIO) -> None:
         self.file = file
@@ -38,20 +48,29 @@ class Sections:
         self._check_header()
 
     def root(self) -> bytes:
+        return self.payload(self._root_place(), b"R")
+
+    def after_root(self, identifier: bytes) -> bytes | None:
+        """What the first optional section with this identifier holds, of those between root and footer."""
+        for section_type, payload in self.walk(self._root_place().end):
+            if section_type == b"x" and (rest := identified(payload, identifier)) is not None:
+                return rest
+        return None
+
+    def _root_place(self) -> Place:
         footer = Place(self.size - FOOTER_SIZE, 8)
         if footer.offset < HEADER_SIZE or self._read(footer.offset, 8) != MARKER + b"F\x08\0\0\0":
             raise Truncated("the archive has no footer")
         offset = int.from_bytes(self.payload(footer, b"F"), "little")
-        return self.payload(self._place_at(offset, must_end_by=footer.offset), b"R")
+        return self._place_at(offset, must_end_by=footer.offset)
 
     def payload(self, place: Place, expected_type: bytes) -> bytes:
         section_type, payload = self._section(place)
         require(section_type == expected_type, f"the section at {place.offset} has the wrong type")
         return payload
 
-    def walk(self) -> Iterator[tuple[bytes, bytes]]:
-        """Yields the type and payload of every section."""
-        offset = HEADER_SIZE
+    def walk(self, offset: int = HEADER_SIZE) -> Iterator[tuple[bytes, bytes]]:
+        """Yields the type and payload of every section from the offset on."""
         while offset < self.size:
             place = self._place_at(offset, must_end_by=self.size)
             yield self._section(place)

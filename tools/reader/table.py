@@ -8,7 +8,7 @@ from .integer_model import IntegerModel
 from .integer_stream import decode_integers
 from .lists import PageRows
 from .records import spell_page
-from .template import Latest, Plain, Template
+from .template import Latest, Length, Plain, Template
 from .text import TextModel, decode_text_column
 
 
@@ -55,6 +55,8 @@ class Table:
 
             if isinstance(spelling, Latest):
                 integers[index] = rows.latest(kind, spelling.source)
+            elif isinstance(spelling, Length):
+                integers[index] = list(map(len, texts[spelling.source]))
             elif spelling is Plain.PLACE:
                 integers[index] = rows.places(kind)
             elif spelling is Plain.TEXT:
@@ -91,6 +93,12 @@ class Table:
             sorter.add(index, *named)
             if isinstance(column.spelling, Latest):
                 require(column.spelling.source in integer_columns, "a latest column's source holds text")
+                sorter.add(index, column.spelling.source)
+            elif isinstance(column.spelling, Length):
+                source = columns[column.spelling.source]
+                require(
+                    source == (column.kind, Plain.TEXT), "a length's source is no text column of its kind"
+                )
                 sorter.add(index, column.spelling.source)
             if column.kind != 0:
                 sorter.add(index, self.template.parents[column.kind].choice.selector)

@@ -40,6 +40,10 @@ class Latest(NamedTuple):
     source: int
 
 
+class Length(NamedTuple):
+    source: int
+
+
 class Parent(NamedTuple):
     """Where a kind is an arm."""
 
@@ -49,7 +53,7 @@ class Parent(NamedTuple):
 
 
 Piece = bytes | Slot | Choice
-Spelling = Plain | Count | Latest | DecimalSpelling | TimeSpelling | BinarySpelling
+Spelling = Plain | Count | Latest | Length | DecimalSpelling | TimeSpelling | BinarySpelling
 
 
 class Column(NamedTuple):
@@ -62,7 +66,7 @@ class Column(NamedTuple):
 
     @property
     def is_derived(self) -> bool:
-        return self.spelling is Plain.PLACE or isinstance(self.spelling, Latest)
+        return self.spelling is Plain.PLACE or isinstance(self.spelling, Latest | Length)
 
     @property
     def is_hidden(self) -> bool:
@@ -193,11 +197,16 @@ class Template:
             case 0:
                 return Plain.PLACE
             case 1:
-                source = column + self._bits.signed()
-                require(0 <= source < self._column_count, "a latest column's source does not exist")
-                return Latest(source)
+                return Latest(self._read_source(column))
+            case 3:
+                return Length(self._read_source(column))
             case other:
                 raise Unsupported(f"derivation {other}")
+
+    def _read_source(self, column: int) -> int:
+        source = column + self._bits.signed()
+        require(0 <= source < self._column_count, "a derived column's source does not exist")
+        return source
 
     def _read_words(self) -> list[bytes]:
         form = self._bits.number()
