@@ -8,10 +8,20 @@ use crate::entropy::{log2, x_log2_x};
 /// Prices count in these parts of a bit.
 const PRICE_STEPS: f64 = 8.0;
 
-/// The first round adds this many strings, and each round [`GROWTH`] times more. Faster growth learns
-/// fragments that overlap.
+/// The first round adds this many strings, and each round [`Options::growth`] times more.
 const FIRST_JOINS: f64 = 32.0;
-const GROWTH: f64 = 1.6;
+
+/// A pair that occurs less often may be chance, and cannot pay for its string.
+const MIN_PAIR_COUNT: u32 = 3;
+
+/// A symbol that is followed by one other this often belongs with it, even across the start of a word.
+const BOUND_SHARE: f64 = 0.9;
+
+/// Learning ends once a round over the whole sample adds only one string for each so many.
+const SETTLED_STRINGS_PER_JOIN: usize = 64;
+
+/// Joins compete for their symbols, so this many times more are considered than are wanted.
+const JOIN_SURPLUS: usize = 3;
 
 /// An early round reads this many bytes for each string that it may add.
 const BYTES_PER_JOIN: f64 = 80.0;
@@ -29,6 +39,11 @@ pub struct Options {
     pub rounds: usize,
     /// How many of the last rounds parse by price, which is better and several times slower.
     pub careful_rounds: usize,
+    /// How many of the last rounds may join a symbol to the start of the next word. Until then strings grow into
+    /// whole words, which a greedy parse cuts more alike than fragments of phrases.
+    pub phrase_rounds: usize,
+    /// How many times more strings each round may add than the one before. Fast growth learns fragments that overlap.
+    pub growth: f64,
     /// How many times larger than the sample the whole text is.
     pub scale: f64,
     /// What it costs to store a string and its place in the codes. A string must save more.
@@ -43,6 +58,8 @@ impl Default for Options {
             max_strings: 4096,
             rounds: 10,
             careful_rounds: 0,
+            phrase_rounds: usize::MAX,
+            growth: 1.6,
             scale: 1.0,
             bits_per_string: 40.0,
             terminator: None,
@@ -125,17 +142,21 @@ pub fn learn(pieces: &[&[u8]], options: &Options) -> Alphabet {
 
         let mut candidates = strings_that_pay(&alphabet, &usage);
         if rounds_left > 0 {
-            let pairs = count_pairs(&symbols, alphabet.size()).into_iter();
+            let may_join = |pair: &Pair| {
+                pair.count >= MIN_PAIR_COUNT
+                    && (rounds_left <= options.phrase_rounds || !joins_words(&alphabet, &usage, pair))
+            };
+            let pairs = count_pairs(&symbols, alphabet.size()).into_iter().filter(may_join);
             let joins = pairs.filter_map(|pair| join(&alphabet, &usage, pair, options.terminator)).collect();
             let mut joins = best_joins(joins, &usage, room as usize);
-            if stride == 1 && joins.len() <= candidates.len() / 64 {
+            if stride == 1 && joins.len() <= candidates.len() / SETTLED_STRINGS_PER_JOIN {
                 rounds_left = rounds_left.min(options.careful_rounds.max(joins.len().min(1)));
             }
             candidates.append(&mut joins);
         }
         keep_best(&mut candidates, max_strings);
         alphabet = next_alphabet(&alphabet, &usage, &candidates);
-        room = (room * GROWTH).min(max_strings.div_ceil(2) as f64);
+        room = (room * options.growth).min(max_strings.div_ceil(2) as f64);
     }
     alphabet
 }
@@ -153,7 +174,7 @@ fn keep_best(candidates: &mut Vec<Candidate>, limit: usize) {
 
 /// Two joins such as "th" and "he" compete for the symbol that they share, so the lesser is marked down.
 fn best_joins(mut joins: Vec<Candidate>, usage: &Usage, limit: usize) -> Vec<Candidate> {
-    keep_best(&mut joins, 3 * limit);
+    keep_best(&mut joins, JOIN_SURPLUS * limit);
     joins.sort_unstable_by(by_falling_gain);
     let (mut as_first, mut as_second) = (vec![0.0; usage.counts.len()], vec![0.0; usage.counts.len()]);
     joins.retain_mut(|join| {
@@ -196,11 +217,17 @@ fn strings_that_pay(alphabet: &Alphabet, usage: &Usage) -> Vec<Candidate> {
     usage.counts.iter().enumerate().skip(BYTE_SYMBOLS).filter_map(appraise).collect()
 }
 
+/// Whether a word starts in the pair's second symbol, and other symbols could well have followed the first.
+fn joins_words(alphabet: &Alphabet, usage: &Usage, pair: &Pair) -> bool {
+    // UTF-8 has the bytes up to 0xF4.
+    let is_letter = |byte: &u8| byte.is_ascii_alphabetic() || (0x80..=0xf4).contains(byte);
+    !alphabet.string(pair.first).last().is_some_and(is_letter)
+        && alphabet.string(pair.second).iter().any(is_letter)
+        && f64::from(pair.count) <= BOUND_SHARE * f64::from(usage.counts[usize::from(pair.first)])
+}
+
 /// The pair as a string, if it lowers the entropy of the parse enough.
 fn join(alphabet: &Alphabet, usage: &Usage, pair: Pair, terminator: Option<u8>) -> Option<Candidate> {
-    if pair.count < 3 {
-        return None;
-    }
     let [firsts, seconds] =
         [pair.first, pair.second].map(|symbol| u64::from(usage.counts[usize::from(symbol)]));
     let (mut count, total) = (u64::from(pair.count), usage.total);

@@ -12,6 +12,9 @@ use super::text::estimate_strings;
 const FEW_WORDS: usize = 96;
 /// What a group costs: its cell, and the front coding that starts again.
 const GROUP_BITS: f64 = 400.0;
+/// Each further group also shortens the prefixes that sorted words share, by about this much for each word.
+const GROUP_BITS_PER_WORD: f64 = 0.125;
+/// Frequencies that halve from group to group need no more.
 const MAX_GROUPS: usize = 16;
 
 pub(super) struct Reordered {
@@ -57,7 +60,7 @@ fn grouped_order(sorted: &[usize], ids: &[i64]) -> Option<Vec<usize>> {
     let mut places: Vec<usize> = (0..sorted.len()).collect();
     places.sort_by_key(|&place| std::cmp::Reverse(counts[sorted[place]]));
     let falling: Vec<u64> = places.iter().map(|&place| counts[sorted[place]]).collect();
-    let sizes = for_dictionary(&falling, GROUP_BITS + sorted.len() as f64 / 8.0, MAX_GROUPS)
+    let sizes = for_dictionary(&falling, GROUP_BITS + GROUP_BITS_PER_WORD * sorted.len() as f64, MAX_GROUPS)
         .ok()
         .filter(|sizes| sizes.len() > 1)?;
     let mut rest = places.as_mut_slice();

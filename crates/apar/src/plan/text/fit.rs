@@ -15,12 +15,21 @@ pub(super) const START: u16 = 0;
 /// Prices count in these parts of a bit.
 const PRICE_STEPS: f64 = 8.0;
 
-/// What a word adds to the header: for each use, a share of the first; for a new word, the second.
+/// What a word of a code adds to the header. Its uses share the cost.
 const KNOWN_WORD_BITS: f64 = 3.0;
+/// What a symbol costs in a code that lacks it, beyond the price of a word that is used once.
 const NEW_WORD_BITS: f64 = 4.0;
 
 /// With fewer clusters than this, few symbols are listed twice, and escapes save nothing.
 const MIN_CLUSTERS_FOR_ESCAPES: usize = 4;
+
+/// What the header spends on a cluster, on a word of its code, and on each bit of a context's cluster number.
+const CLUSTER_BITS: f64 = 24.0;
+const WORD_BITS: f64 = 4.5;
+const CONTEXT_BITS: f64 = 0.8;
+
+/// Clusters of one symbol need no table, so there may be this many times more clusters with them than without.
+const LONE_CLUSTER_FACTOR: usize = 4;
 
 pub(super) struct Fit {
     pub(super) map: ClusterMap,
@@ -130,8 +139,8 @@ fn cluster_contexts(
         parses.iter().map(|parse| &parse[..(parse.len() as f64 * share).ceil() as usize]).collect();
     let pairs = count_pairs(&sample, symbols);
     let triples = pairs.iter().map(|pair| (pair.first.into(), pair.second.into(), pair.count));
-    // In bits for a cluster, a word and a context. A sample shows more than its share of the words.
-    let header = HeaderCost::new(24.0 * share, 4.5 * share.sqrt(), 0.8 * share);
+    // A sample bears its share of the header, but shows more than its share of the words.
+    let header = HeaderCost::new(CLUSTER_BITS * share, WORD_BITS * share.sqrt(), CONTEXT_BITS * share);
     let stop = Stop::LeastSize { max_clusters };
     let clustering = Histograms::from_sparse(symbols, symbols, triples)
         .and_then(|histograms| cluster(&histograms, stop, header, effort.clustering))
@@ -147,7 +156,7 @@ fn cluster_contexts(
     let mut ranked: Vec<usize> = (0..uses.len()).collect();
     ranked.sort_by_key(|&label| std::cmp::Reverse(uses[label]));
     let mut ranks = vec![0; ranked.len()];
-    ranked.iter().enumerate().for_each(|(rank, &label)| ranks[label] = rank.min(4 * max_clusters));
+    ranked.iter().enumerate().for_each(|(rank, &label)| ranks[label] = rank.min(LONE_CLUSTER_FACTOR * max_clusters));
     ClusterMap::from_labels(
         clustering.assignment.iter().map(|label| label.map(|label| ranks[label as usize])),
     )

@@ -16,7 +16,23 @@ use crate::plan::zstd::compress_block;
 
 /// To see whether zstd may beat the model, it is tried on the starts of about this many texts.
 const PROBES: usize = 4;
+/// A shorter start shows too little of what zstd finds further on.
 const MIN_PROBE: usize = 1 << 15;
+
+/// A list spends about this many bytes on the length of its model.
+const MODEL_LEN_BYTES: usize = 2;
+
+/// How near zstd must come to the model, on a probe, to be run on every text.
+struct Probing {
+    /// A probe is this share of all the texts.
+    share: usize,
+    /// The greatest ratios of its size to the model's: at zstd's quickest level, and then at the real one.
+    quick_margin: f64,
+    margin: f64,
+}
+
+const USUAL_PROBING: Probing = Probing { share: 32, quick_margin: 1.3, margin: 1.1 };
+const BEST_PROBING: Probing = Probing { share: 16, quick_margin: 1.5, margin: 1.15 };
 
 pub(super) struct Block {
     pub(super) head: BlockHead,
@@ -104,8 +120,7 @@ fn pack_as(slices: &[Slice], joining: Joining, level: Level, depth: usize) -> Pa
         || frames.iter().zip(&texts).map(|(frame, text)| frame.as_ref().map_or(text.len(), Vec::len));
     let saved: usize =
         plain_sizes().zip(&streams).map(|(plain, stream)| plain.saturating_sub(stream.len())).sum();
-    // A list spends two more bytes on the length of its model.
-    if saved <= model.len() + 2 {
+    if saved <= model.len() + MODEL_LEN_BYTES {
         model.clear();
     }
     let mut streams = streams.into_iter().filter(|_| !model.is_empty());
@@ -126,9 +141,8 @@ fn pack_as(slices: &[Slice], joining: Joining, level: Level, depth: usize) -> Pa
 /// Whether zstd comes near the model on some text. A quick level rules most texts out.
 fn zstd_may_win(texts: &[&[u8]], model: &[u8], streams: &[Vec<u8>], effort: &TextEffort) -> bool {
     let len: usize = texts.iter().map(|text| text.len()).sum();
-    let is_best = effort.level == Level::Best;
-    let probe_len = MIN_PROBE.max(len / if is_best { 4 } else { 32 });
-    let (quick_margin, margin) = if is_best { (1.5, 1.1) } else { (1.25, 1.03) };
+    let Probing { share, quick_margin, margin } = if effort.level == Level::Best { BEST_PROBING } else { USUAL_PROBING };
+    let probe_len = MIN_PROBE.max(len / share);
     let comes_near = |(text, stream): (&&[u8], &Vec<u8>)| {
         let probe = &text[..text.len().min(probe_len)];
         let model_rate = stream.len() as f64 / text.len() as f64 + model.len() as f64 / len as f64;

@@ -15,6 +15,9 @@ const RUN_BYTES: usize = 2048;
 /// In unsorted values, shorter prefixes match by chance, and sharing them only costs the next byte its context.
 const CHANCE_PREFIX: usize = 3;
 
+/// Sharing prefixes is worth a try if it saves a byte for each so many values.
+const VALUES_PER_SHARED_BYTE: usize = 4;
+
 /// What a code's header spends on a byte that occurs in a context.
 const BITS_PER_PAIR: f64 = 6.0;
 
@@ -42,7 +45,7 @@ fn candidates(values: &Strings, sample: &[Slice]) -> Vec<Joining> {
         }
     }
     for (shared, least_shared) in [(short, 1), (long, CHANCE_PREFIX + 1)] {
-        if shared * 4 > pairs {
+        if shared * VALUES_PER_SHARED_BYTE > pairs {
             candidates.push(Joining { form: Form::Prefixed, least_shared });
         }
     }

@@ -1,7 +1,6 @@
 //! Making a model for some texts, and coding them with it.
 
 use apar_codes::alphabet::{Alphabet, BYTE_SYMBOLS, learn};
-use apar_codes::cluster;
 use apar_format::text::header::Header;
 use rayon::prelude::*;
 
@@ -14,19 +13,11 @@ const PIECE: usize = 1024;
 /// The model, and a stream for each text. `terminator` is the byte that ends values, if they are values.
 pub(super) fn train(texts: &[&[u8]], terminator: Option<u8>, effort: &TextEffort) -> (Header, Vec<Vec<u8>>) {
     let mut alphabet = learn_alphabet(texts, terminator, effort);
-    let is_careful = effort.reparses > 0 && alphabet.size() > BYTE_SYMBOLS;
-    let mut parses;
-    if is_careful {
-        parses = parse(texts, |text, symbols| alphabet.parse_cheaply(text, alphabet.prices(), symbols));
-        let mut draft = effort.clone();
-        draft.clustering = cluster::Effort::Default;
-        for _ in 0..effort.reparses {
-            let prices = Fit::new(&parses, alphabet.size(), &draft).prices();
-            parses = parse(texts, |text, symbols| alphabet.parse_cheaply(text, &prices, symbols));
-            alphabet = without_unused(&alphabet, &mut parses);
-        }
-    } else {
-        parses = parse(texts, |text, symbols| alphabet.parse_greedily(text, symbols));
+    let mut parses = parse(texts, |text, symbols| alphabet.parse_greedily(text, symbols));
+    if effort.reparses && alphabet.size() > BYTE_SYMBOLS {
+        let prices = Fit::new(&parses, alphabet.size(), effort).prices();
+        parses = parse(texts, |text, symbols| alphabet.parse_cheaply(text, &prices, symbols));
+        alphabet = without_unused(&alphabet, &mut parses);
     }
     let fit = Fit::new(&parses, alphabet.size(), effort);
     let words = fit.words();
