@@ -23,6 +23,13 @@ pub const MAX_SEGMENT_LEN: usize = 1 << 26;
 /// The binary logarithm of how far back an LZMA page's matches reach.
 pub const MAX_LZMA_WINDOW_LOG: usize = 25;
 
+// Deflate segments.
+
+/// A segment's level, which rises as streams lie within streams.
+pub const MAX_DEFLATE_LEVEL: usize = 3;
+/// The bytes of content that a page is rebuilt from.
+pub const MAX_DEFLATE_CONTENT: usize = 1 << 23;
+
 // Codes and model headers.
 
 pub const MAX_CODE_BITS: u8 = 15;

@@ -30,6 +30,11 @@ fn fields(entry: &Entry) -> EntryFields {
     (entry.name().to_vec(), kind, entry.size(), entry.mode(), nanoseconds, entry.crc32(), target)
 }
 
+fn listed(entries: apar::Entries, limit: Option<usize>) -> apar::Result<Vec<EntryFields>> {
+    let entries = entries.take(limit.unwrap_or(usize::MAX));
+    entries.map(|entry| interrupt::check().and(entry).map(|entry| fields(&entry))).collect()
+}
+
 #[pyclass(frozen, module = "apar._native")]
 pub(crate) struct Reader(apar::Reader);
 
@@ -56,10 +61,11 @@ impl Reader {
     }
 
     fn entries(&self, py: Python<'_>, prefix: &[u8], limit: Option<usize>) -> PyResult<Vec<EntryFields>> {
-        detached(py, || {
-            let entries = self.0.entries_with_prefix(prefix).take(limit.unwrap_or(usize::MAX));
-            entries.map(|entry| interrupt::check().and(entry).map(|entry| fields(&entry))).collect()
-        })
+        detached(py, || listed(self.0.entries_with_prefix(prefix), limit))
+    }
+
+    fn members(&self, py: Python<'_>, prefix: &[u8], limit: Option<usize>) -> PyResult<Vec<EntryFields>> {
+        detached(py, || listed(self.0.members_with_prefix(prefix)?, limit))
     }
 
     fn entry(&self, py: Python<'_>, name: &[u8]) -> PyResult<EntryFields> {

@@ -4,7 +4,7 @@ use std::io;
 
 use apar::{Attributes, Level, PackOptions, Reader, VerifyOptions, Writer};
 
-use crate::{Target, splitters, tables};
+use crate::{Target, deflate, splitters, tables};
 
 const MARKER: [u8; 3] = [0xa7, 0x9c, 0xe1];
 /// A sound archive may hold terabytes of holes, which would only take time.
@@ -35,7 +35,8 @@ fn with_sound_checksums(input: &[u8]) -> Vec<u8> {
 /// Any error is a right answer to a damaged archive.
 fn read_all(reader: &Reader) {
     let mut content: u64 = 0;
-    for entry in reader.entries().map_while(Result::ok) {
+    let members = reader.members().into_iter().flatten();
+    for entry in reader.entries().chain(members).map_while(Result::ok) {
         content = content.saturating_add(entry.size());
         if let Ok(mut file) = reader.open_entry(entry.name()) {
             let middle = entry.size() / 2;
@@ -78,5 +79,5 @@ fn seeds() -> Vec<Vec<u8>> {
         writer.finish().unwrap();
         archive
     };
-    splitters::files(120).into_iter().enumerate().map(pack).collect()
+    splitters::files(120).into_iter().chain(deflate::containers()).enumerate().map(pack).collect()
 }

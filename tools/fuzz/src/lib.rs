@@ -1,6 +1,7 @@
 //! What each fuzz target checks, and the inputs that it starts from.
 
 mod container;
+mod deflate;
 #[path = "../../../crates/apar/src/split/shape_tests/samples.rs"]
 mod samples;
 mod segments;
@@ -19,7 +20,7 @@ pub struct Target {
 }
 
 /// Every target.
-pub const TARGETS: [Target; 11] = [
+pub const TARGETS: [Target; 14] = [
     splitters::DELIMITED,
     splitters::FIXED,
     splitters::JSON,
@@ -31,6 +32,9 @@ pub const TARGETS: [Target; 11] = [
     segments::TABLE,
     segments::TEXT,
     container::CONTAINER,
+    deflate::MEMBERS,
+    deflate::STREAM,
+    deflate::RECIPE,
 ];
 
 #[cfg(test)]

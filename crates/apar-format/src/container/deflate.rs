@@ -4,12 +4,7 @@ use super::entry::Extent;
 use super::fields::{Compress, FieldReader, FieldWriter, unpack};
 use super::list::{read_extents, write_extents};
 use crate::error::{Error, Result, within_limit};
-use crate::limits::MAX_EXTENTS;
-
-/// A deflate segment's level, which rises as streams lie within streams.
-pub const MAX_DEFLATE_LEVEL: usize = 3;
-/// The bytes of content that a deflate page is rebuilt from.
-pub const MAX_DEFLATE_CONTENT: usize = 1 << 23;
+use crate::limits::{MAX_DEFLATE_CONTENT, MAX_DEFLATE_LEVEL, MAX_EXTENTS};
 
 #[derive(Debug)]
 pub struct DeflateModel {

@@ -64,6 +64,13 @@ class Archive:
         """Every file, folder and link whose name starts with `prefix`."""
         return [entry_of(fields) for fields in self._reader.entries(os.fsencode(prefix), None)]
 
+    def members(self, prefix: str = "") -> list[Entry]:
+        """The files inside gzip, zip and tar files, named like `data/all.zip/trips.csv`.
+
+        `entry`, `read`, `open` and `table` take these names too.
+        """
+        return [entry_of(fields) for fields in self._reader.members(os.fsencode(prefix), None)]
+
     def entry(self, name: AnyPath) -> Entry:
         """The size, time and other facts of one entry."""
         return entry_of(self._reader.entry(os.fsencode(name)))

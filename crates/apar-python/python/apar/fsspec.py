@@ -69,6 +69,9 @@ class AparFileSystem(fsspec.AbstractFileSystem):  # type: ignore[misc]
             return self._details(entry_of(fields))
         if not name or reader.entries(os.fsencode(name + "/"), 1):
             return _implied_folder(name)
+        for member in map(entry_of, reader.members(os.fsencode(name), 1)):
+            if member.name == name:
+                return self._details(member)
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), name)
 
     def ls(self, path: str, detail: bool = True, **_: Any) -> list[dict[str, Any]] | list[str]:

@@ -59,7 +59,7 @@ impl Reader {
         }
         check_files(batch, &comparison)?;
         // After damage to a file, naming its members too would only be noise.
-        report.uncounted_if_sound(|| self.check_members(threads, report))?;
+        report.uncounted_if_sound(|| self.check_members(options.max_size, threads, report))?;
         comparison.map(Comparison::conclude).transpose()?;
         report.conclude(self.archive_size())
     }
@@ -89,14 +89,20 @@ impl Reader {
         Ok(paths)
     }
 
-    fn check_members(&self, threads: usize, report: &Report) -> Result<()> {
-        let mut batch = FileBatch::default();
+    fn check_members(&self, max_size: Option<u64>, threads: usize, report: &Report) -> Result<()> {
+        let (mut batch, mut total) = (FileBatch::default(), 0u64);
         let check = |batch: FileBatch| extract(self, &batch.files, threads, report, || Discard).map(drop);
         let members = self.members().inspect_err(|error| report.error(&[], error));
         for member in members.into_iter().flatten() {
             report.check_cancelled()?;
             match member {
                 Ok(member) if member.kind() == EntryKind::File => {
+                    total = total.saturating_add(member.size());
+                    if max_size.is_some_and(|limit| total > limit) {
+                        let message = "this and later members are not checked, as they exceed the size limit";
+                        report.notice(Severity::Warning, member.name(), message);
+                        break;
+                    }
                     report.expect(member.size());
                     batch.push(member);
                 }

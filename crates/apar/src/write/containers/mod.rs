@@ -19,9 +19,8 @@ use std::sync::Arc;
 
 use apar_deflate::Tuning;
 use apar_format::Result;
-use apar_format::container::deflate::MAX_DEFLATE_LEVEL;
 use apar_format::container::entry::Content;
-use apar_format::limits::MAX_EXTENTS;
+use apar_format::limits::{MAX_DEFLATE_LEVEL, MAX_EXTENTS};
 use members::Container;
 use open::{Opening, Stop};
 use recipes::Recipes;

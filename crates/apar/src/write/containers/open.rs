@@ -3,7 +3,7 @@
 use std::io::{self, BufReader, Read, Write};
 use std::sync::Arc;
 
-use apar_format::container::deflate::MAX_DEFLATE_LEVEL;
+use apar_format::limits::MAX_DEFLATE_LEVEL;
 use apar_format::{Error, Revision, crc, name};
 
 use super::members::{Container, Member};
