@@ -7,6 +7,8 @@ from . import (
     column_faults,
     container,
     container_faults,
+    deflate,
+    deflate_faults,
     derived,
     examples,
     integers,
@@ -31,5 +33,7 @@ def every_recipe() -> Iterator[Recipe]:
     for module in (repeats, derived, list_limits, list_faults):
         yield from module.recipes()
     yield from variable.recipes()
+    for module in (deflate, deflate_faults):
+        yield from module.recipes()
     for module in (container_faults, column_faults, text_faults, record_faults):
         yield from module.recipes()
