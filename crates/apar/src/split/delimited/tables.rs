@@ -108,11 +108,10 @@ impl Survey {
                 let texts_of = |record: usize| field_texts(share.dialect, bytes, self.start(record));
                 let line =
                     if is_steady && usize::from(count) <= MAX_FIELDS { texts_of(record) } else { Vec::new() };
-                let is_header = header::is_mostly_words(&line)
-                    && header::heads_values(
-                        &line,
-                        &body.skip(MAX_UNIT_LINES).map(texts_of).collect::<Vec<Texts>>(),
-                    );
+                let is_header = header::is_mostly_words(&line) && {
+                    let rows: Vec<Texts> = body.skip(MAX_UNIT_LINES).map(texts_of).collect();
+                    header::heads_values(&line, &rows) && !recurs(&line, &rows)
+                };
                 let follows_gap = follows_change && self.counts[record - 1] <= 1 && count != usual_count;
                 if is_header && unit_lines > 0 {
                     (self.arms[record], unit_lines) = (OTHER, unit_lines - 1);
@@ -177,4 +176,9 @@ impl Survey {
             }
         }
     }
+}
+
+/// Whether some field of a line is also a value of its column, which makes the line a row and no header.
+fn recurs(line: &Texts, rows: &[Texts]) -> bool {
+    rows.iter().any(|row| row.iter().zip(line).any(|(value, name)| !name.is_empty() && value == name))
 }

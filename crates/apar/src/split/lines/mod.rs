@@ -28,6 +28,8 @@ const LINES_PER_TIME: usize = 4;
 const MIN_TEMPLATE_LINES: usize = 4;
 /// A line without spaces that is this long is a sequence or a path, and no word.
 const MIN_SEQUENCE_LEN: usize = 30;
+/// In prose and code, far fewer lines than this have the same number of words.
+const MIN_ALIKE_PERCENT: usize = 85;
 /// Files with these extensions may hold anything.
 const VAGUE_EXTENSIONS: [&[u8]; 7] = [b"", b"txt", b"dat", b"data", b"log", b"out", b"asc"];
 /// The most that cuts may take, as a share of the price of templates. A trial meets only some of the templates,
@@ -92,7 +94,18 @@ fn is_log(bytes: &[u8], sample: &[Span]) -> bool {
 fn is_mostly_data(bytes: &[u8], sample: &[Span]) -> bool {
     let (data, others): (Vec<Span>, Vec<Span>) = sample.iter().partition(|line| is_data(line.of(bytes)));
     let len = |lines: Vec<Span>| lines.into_iter().map(Span::len).sum::<usize>();
-    len(data) > len(others)
+    len(data) > len(others) || have_like_words(bytes, sample)
+}
+
+/// Whether nearly all lines that are not blank have one number of words, as a word and its tags do.
+fn have_like_words(bytes: &[u8], sample: &[Span]) -> bool {
+    let words =
+        |line: &Span| line.of(bytes).split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).count();
+    let mut counts: Vec<usize> = sample.iter().map(words).filter(|&count| count > 0).collect();
+    counts.sort_unstable();
+    let usual = counts.get(counts.len() / 2).copied().unwrap_or(0);
+    let alike = counts.iter().filter(|&&count| count == usual).count();
+    usual > 1 && alike >= MIN_LINES && alike * 100 >= counts.len() * MIN_ALIKE_PERCENT
 }
 
 /// Whether a line is fields parted by tabs, a sequence, or words of which many are numbers.

@@ -162,3 +162,22 @@ fn compat_writes_nothing_newer() {
     let text = samples::sparse_rows(&mut Random(1), 1500);
     assert_eq!(archive("a", &text, None).inspect().unwrap().revision, Revision::V1_1);
 }
+
+#[test]
+fn words_with_tags_cost_what_columns_do() {
+    let plain = size("a.csv", &lines(|_, a, b, _| format!("{a},{b},{}\n", &a[..2])));
+    let gap = |id: usize| if id % 20 == 19 { "\n" } else { "" };
+    let tagged = lines(|id, a, b, _| format!("{a} {b} {}\n{}", &a[..2], gap(id)));
+    assert!(size("a.txt", &tagged) < 1.1 * plain);
+}
+
+#[test]
+fn a_row_of_words_after_a_comment_starts_no_new_table() {
+    let row = |id: usize, a: &str, b: &str, n: usize| match id % 25 {
+        0 => format!("\n# sentence {id}\nall\t{a}\t_\t_\n"),
+        place => format!("{place}\t{b}\t_\t{n}\n"),
+    };
+    let archive = archive("a.tsv", lines(row).as_bytes(), None);
+    let columns = &archive.inspect().unwrap().groups[0].columns;
+    assert!((4..12).contains(&columns.len()), "{} columns", columns.len());
+}
