@@ -156,7 +156,10 @@ fn cluster_contexts(
     let mut ranked: Vec<usize> = (0..uses.len()).collect();
     ranked.sort_by_key(|&label| std::cmp::Reverse(uses[label]));
     let mut ranks = vec![0; ranked.len()];
-    ranked.iter().enumerate().for_each(|(rank, &label)| ranks[label] = rank.min(LONE_CLUSTER_FACTOR * max_clusters));
+    ranked
+        .iter()
+        .enumerate()
+        .for_each(|(rank, &label)| ranks[label] = rank.min(LONE_CLUSTER_FACTOR * max_clusters));
     ClusterMap::from_labels(
         clustering.assignment.iter().map(|label| label.map(|label| ranks[label as usize])),
     )

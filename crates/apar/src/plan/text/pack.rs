@@ -141,7 +141,8 @@ fn pack_as(slices: &[Slice], joining: Joining, level: Level, depth: usize) -> Pa
 /// Whether zstd comes near the model on some text. A quick level rules most texts out.
 fn zstd_may_win(texts: &[&[u8]], model: &[u8], streams: &[Vec<u8>], effort: &TextEffort) -> bool {
     let len: usize = texts.iter().map(|text| text.len()).sum();
-    let Probing { share, quick_margin, margin } = if effort.level == Level::Best { BEST_PROBING } else { USUAL_PROBING };
+    let Probing { share, quick_margin, margin } =
+        if effort.level == Level::Best { BEST_PROBING } else { USUAL_PROBING };
     let probe_len = MIN_PROBE.max(len / share);
     let comes_near = |(text, stream): (&&[u8], &Vec<u8>)| {
         let probe = &text[..text.len().min(probe_len)];

@@ -8,8 +8,6 @@ mod price;
 mod propose;
 mod scan;
 
-use std::ops::RangeInclusive;
-
 use apar_format::Revision;
 use apar_format::values::Values;
 pub(super) use cuts::{Cut, Rows, WHOLE, common_classes};
@@ -29,6 +27,8 @@ const MAX_DEPTH: usize = 9;
 const MIN_BYTES: usize = 1536;
 const MIN_TABLE_PART: usize = 2048;
 const MIN_BITS: f64 = 8.0 * 512.0;
+/// A first cut starts a search of several levels, so it needs more to gain.
+const MIN_OUTERMOST_BITS: f64 = 8.0 * 2048.0;
 /// The values that propose cuts: as many as have about so many bytes, within these numbers.
 const SAMPLE_BYTES: usize = 12 << 10;
 const SAMPLE_ROWS: (usize, usize) = (16, 128);
@@ -50,8 +50,18 @@ const MAX_SHARE_OF_TEXT: f64 = 0.95;
 /// A dictionary often costs less than its price, as other columns of the table predict it or are predicted.
 const MAX_SHARE_OF_DICTIONARY: f64 = 0.8;
 
-/// A rough price settles it if the cut is below the first of these shares, or above the second.
-const DOUBTFUL_SHARES: RangeInclusive<f64> = 0.5..=1.15;
+/// A rough price settles it for a cut that leaves less than this share.
+const MIN_DOUBTFUL_SHARE: f64 = 0.5;
+
+/// The share beyond which a rough price settles it against a cut.
+fn max_doubtful_share(cut: Cut) -> f64 {
+    match cut {
+        // The estimate flatters text that is close to random, and these cuts leave no text to share the error.
+        Cut::Bytes | Cut::Words(_) => 1.15,
+        // Just under 1, as a cut that only takes off quotes has the price of the whole.
+        _ => 0.998,
+    }
+}
 
 /// What decides how the fields of one table are cut.
 #[derive(Clone, Copy)]
@@ -135,19 +145,24 @@ impl<'a> Nesting<'a> {
         draft.parts
     }
 
+    fn price_if_worth_cutting(&self, whole: &[Part]) -> Option<f64> {
+        let least = if self.depth == 0 { MIN_OUTERMOST_BITS } else { MIN_BITS };
+        Some(self.pricing().bits(whole)).filter(|&bits| bits >= least)
+    }
+
     /// The cheapest of some cuts, unless it is plainly no better than leaving the values whole.
     fn promising_cut(&self, cuts: &[Cut], spans: &[Span], whole_bits: f64) -> Option<Cut> {
         let (bits, cut) = self.best_cut(cuts, spans)?;
-        (bits <= DOUBTFUL_SHARES.end() * whole_bits).then_some(cut)
+        (bits <= max_doubtful_share(cut) * whole_bits).then_some(cut)
     }
 
-    fn is_smaller(&self, cut: &[Part], whole: &[Part], whole_bits: f64) -> bool {
+    fn is_smaller(&self, cut: Cut, parts: &[Part], whole: &[Part], whole_bits: f64) -> bool {
         let is_dictionary =
             |part: &Part| matches!(part, Part::Typed { words, values, .. } if 2 * words.len() < values.len());
-        let mut share = self.pricing().bits(cut) / whole_bits;
-        if !self.is_trial && DOUBTFUL_SHARES.contains(&share) {
+        let mut share = self.pricing().bits(parts) / whole_bits;
+        if !self.is_trial && (MIN_DOUBTFUL_SHARE..=max_doubtful_share(cut)).contains(&share) {
             let pricing = Pricing { codes_text: true, ..self.pricing() };
-            let (cut_bits, whole_bits) = rayon::join(|| pricing.bits(cut), || pricing.bits(whole));
+            let (cut_bits, whole_bits) = rayon::join(|| pricing.bits(parts), || pricing.bits(whole));
             share = cut_bits / whole_bits;
         }
         share < if whole.iter().any(is_dictionary) { MAX_SHARE_OF_DICTIONARY } else { MAX_SHARE_OF_TEXT }
@@ -164,20 +179,20 @@ impl Subdivide for Nesting<'_> {
         let (mut cut, trial) = (cuts[0], trial_rows(spans));
         if let Some(trial) = trial.as_ref().filter(|_| !self.is_trial) {
             let part = self.on_part(trial.len(), spans.len());
-            cut = part.promising_cut(&cuts, trial, part.pricing().bits(&part.whole(trial)))?;
+            cut = part.promising_cut(&cuts, trial, part.price_if_worth_cutting(&part.whole(trial))?)?;
         }
         // Only all rows show whether values come again far apart, so the prices are taken again.
         let whole = self.whole(spans);
-        let whole_bits = Some(self.pricing().bits(&whole)).filter(|&bits| bits >= MIN_BITS)?;
+        let whole_bits = self.price_if_worth_cutting(&whole)?;
         // Typing has found every number, and only a list could bring like ones together.
         if string_bytes(&whole) < MIN_BYTES && !cuts.iter().any(|cut| matches!(cut, Cut::List(_))) {
             return None;
         }
-        if trial.is_none() && cuts.len() > 1 {
+        if trial.is_none() && !self.is_trial {
             cut = self.promising_cut(&cuts, spans, whole_bits)?;
         }
         let parts = self.cut(cut, spans, name)?.parts;
-        self.is_smaller(&parts, &whole, whole_bits).then_some(parts)
+        self.is_smaller(cut, &parts, &whole, whole_bits).then_some(parts)
     }
 }
 
