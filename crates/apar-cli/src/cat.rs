@@ -4,10 +4,11 @@ use std::ffi::OsString;
 use std::ops::Range;
 use std::path::PathBuf;
 
-use apar::{Reader, TableReader};
+use apar::{Reader, TableOptions, TableReader};
 
 use crate::console::raw_stdout;
 use crate::failure::Outcome;
+use crate::table::{TableFlags, Warnings, entry_name};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -15,6 +16,7 @@ Examples:
   apar cat data.apar data/flights.csv --bytes 1000..2000
   apar cat data.apar data/flights.csv --rows 300000..300010
   apar cat data.apar data/flights.csv --columns origin,dest,0 --no-header
+  apar cat data.apar data/report.csv --delimiter ';' --skip 2 --columns town
   apar cat data.apar data/flights.csv.gz --rows 0..10
   apar cat data.apar data/all.zip/flights.csv
 
@@ -29,7 +31,7 @@ pub struct Cat {
     /// The file's name in the archive, or a member's
     entry: OsString,
     /// Only these bytes
-    #[arg(long, value_name = "A..B", value_parser = parse_range, conflicts_with_all = ["rows", "columns", "no_header"])]
+    #[arg(long, value_name = "A..B", value_parser = parse_range, conflicts_with_all = ["rows", "columns", "no_header", "table_options"])]
     bytes: Option<Range<u64>>,
     /// Only these data rows of a table, after its header line; or these lines of other text
     #[arg(long, value_name = "A..B", value_parser = parse_range)]
@@ -40,25 +42,31 @@ pub struct Cat {
     /// Leave out a table's header line
     #[arg(long)]
     no_header: bool,
+    #[command(flatten)]
+    table: TableFlags,
 }
 
 impl Cat {
     pub fn run(self) -> Outcome {
-        let name = self.entry.as_encoded_bytes();
-        let (reader, name) = (Reader::open(&self.archive)?, name.strip_prefix(b"./").unwrap_or(name));
+        let (reader, name) = (Reader::open(&self.archive)?, entry_name(&self.entry));
         let out = &mut raw_stdout()?;
-        if self.rows.is_none() && self.columns.is_empty() && !self.no_header {
+        if self.rows.is_none()
+            && self.columns.is_empty()
+            && !self.no_header
+            && self.table.options()? == TableOptions::default()
+        {
             reader.open_entry(name)?.copy_range(self.bytes.unwrap_or(0..u64::MAX), out)?;
             return Ok(());
         }
-        let table = reader.open_table(name)?;
+        let (table, mut warnings) = (self.table.open(&reader, name)?, Warnings::new(name));
+        warnings.print(&table)?;
         let columns = positions(&table, &self.columns)?;
         let columns = (!columns.is_empty()).then_some(&columns[..]);
         if !self.no_header {
             table.copy_header(columns, out)?;
         }
         table.copy_rows(self.rows.unwrap_or(0..u64::MAX), columns, out)?;
-        Ok(())
+        Ok(warnings.print(&table)?)
     }
 }
 

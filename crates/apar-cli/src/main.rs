@@ -7,7 +7,9 @@ mod generate;
 mod inspect;
 mod list;
 mod pack;
+mod schema;
 mod size;
+mod table;
 mod unpack;
 mod verify;
 
@@ -45,6 +47,7 @@ enum Verb {
     Unpack(unpack::Unpack),
     List(list::List),
     Cat(cat::Cat),
+    Schema(schema::Schema),
     Inspect(inspect::Inspect),
     Verify(verify::Verify),
     Completions(generate::Completions),
@@ -57,6 +60,7 @@ fn main() -> ExitCode {
         Verb::Unpack(verb) => verb.run(),
         Verb::List(verb) => verb.run(),
         Verb::Cat(verb) => verb.run(),
+        Verb::Schema(verb) => verb.run(),
         Verb::Inspect(verb) => verb.run(),
         Verb::Verify(verb) => verb.run(),
         Verb::Completions(verb) => verb.run(),

@@ -57,13 +57,15 @@ pub mod zstd;
 pub use self::{
     container::entry::{Attributes, Entry, EntryKind, Timestamp},
     error::{Error, Result},
+    layout::{Delimiter, Header, TableDescription, TableFormat, TableOptions},
     name::escape,
     notice::{Notice, Severity, Summary},
     query::{
-        Array, ArrayValues, Batch, Batches, ColumnReport, DataType, Field, Inspection, SegmentGroup,
+        Array, ArrayValues, Batch, Batches, ColumnReport, DataType, Doubt, Field, Inspection, SegmentGroup,
         TableReader, TimeUnit,
     },
     read::{Archive, Entries, EntryReader},
     revision::Revision,
+    scalar::DecimalMark,
     source::ReadAt,
 };

@@ -81,8 +81,13 @@ impl Reader {
         Ok(EntryReader { size: stream.entry().size(), stream: Mutex::new(stream) })
     }
 
-    fn table(&self, py: Python<'_>, name: &[u8]) -> PyResult<TableReader> {
-        detached(py, || self.0.open_table(name)).map(TableReader)
+    fn table(&self, py: Python<'_>, name: &[u8], options: Vec<(String, String)>) -> PyResult<TableReader> {
+        let open = || {
+            let mut given = apar::TableOptions::default();
+            options.iter().try_for_each(|(option, value)| given.set(option, value))?;
+            self.0.open_table_with(name, &given)
+        };
+        detached(py, open).map(TableReader)
     }
 
     fn unpack(

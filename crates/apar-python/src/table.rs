@@ -13,6 +13,9 @@ use crate::{arrow, error, pool};
 /// A column's name, its position, and the name of its type.
 type Column = (String, usize, String);
 
+/// A message, the option that settles it, and the position of its column.
+type Doubt = (String, Option<&'static str>, Option<usize>);
+
 fn fields(columns: Vec<Column>) -> PyResult<Vec<Field>> {
     let field = |(name, position, type_name): Column| match arrow::type_named(&type_name) {
         Some(data_type) => Ok(Field::new(name, position, data_type)),
@@ -51,6 +54,11 @@ impl TableReader {
 
     fn position(&self, py: Python<'_>, name: &[u8]) -> PyResult<usize> {
         detached(py, || self.0.position(name))
+    }
+
+    fn doubts(&self, py: Python<'_>) -> PyResult<Vec<Doubt>> {
+        let doubts = detached(py, || self.0.doubts())?;
+        Ok(doubts.into_iter().map(|doubt| (doubt.message, doubt.option, doubt.column)).collect())
     }
 
     fn infer_types(&self, py: Python<'_>, positions: Vec<usize>) -> PyResult<Vec<String>> {

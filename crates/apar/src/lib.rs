@@ -35,9 +35,10 @@ mod write;
 
 #[doc(inline)]
 pub use apar_format::{
-    Array, ArrayValues, Attributes, Batch, Batches, ColumnReport, DataType, Entries, Entry, EntryKind,
-    EntryReader, Error, Field, Inspection, Notice, ReadAt, Result, Revision, SegmentGroup, Severity, Summary,
-    TableReader, TimeUnit, Timestamp, escape,
+    Array, ArrayValues, Attributes, Batch, Batches, ColumnReport, DataType, DecimalMark, Delimiter, Doubt,
+    Entries, Entry, EntryKind, EntryReader, Error, Field, Header, Inspection, Notice, ReadAt, Result,
+    Revision, SegmentGroup, Severity, Summary, TableDescription, TableFormat, TableOptions, TableReader,
+    TimeUnit, Timestamp, escape,
 };
 pub use level::Level;
 pub use options::{PackOptions, UnpackOptions, VerifyOptions};

@@ -115,6 +115,16 @@ impl Reader {
         self.archive.open_table(name)
     }
 
+    /// Like [`Self::open_table`], with options in place of what was guessed. Those that move rows or fields may
+    /// make it read the whole file.
+    pub fn open_table_with(
+        &self,
+        name: impl AsRef<[u8]>,
+        options: &crate::TableOptions,
+    ) -> Result<TableReader> {
+        self.archive.open_table_with(name, options)
+    }
+
     /// Accounts for every byte of the archive. It reads the pages of tables, but decodes hardly any of them.
     pub fn inspect(&self) -> Result<Inspection> {
         self.archive.inspect().map(|inspection| with_reasons(&self.archive, inspection))

@@ -153,7 +153,7 @@ def write_entries(entries: Sequence[Entry], heads: Mapping[Segment, Place]) -> F
     for file in files:
         note("file.empty", not file.extents)
         note("file.several-segments", len({extent.segment for extent in file.extents} - {None}) > 1)
-        note(f"layout.{'empty' if not file.layout else file.layout[0] if file.layout[0] <= 4 else 'unknown'}")
+        note(f"layout.{'empty' if not file.layout else file.layout[0] if file.layout[0] <= 6 else 'unknown'}")
     out.varint("entry count", len(entries))
     out.names("entry shares", [entry.name for entry in entries])
     out.varints("kind", [entry.kind for entry in entries])

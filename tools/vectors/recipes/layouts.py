@@ -65,7 +65,118 @@ def unusual_layouts() -> Iterator[Recipe]:
     )
 
 
+def row_filter(first: int = 0, footer: int | None = None, comment: bytes = b"") -> bytes:
+    return (
+        varint(first) + (b"\0" if footer is None else b"\1" + varint(footer)) + varint(len(comment)) + comment
+    )
+
+
+def general_delimited(
+    header: range,
+    delimiter: bytes = b",",
+    *,
+    quote: bytes = b'"',
+    escaping: bytes = b"\0",
+    spacing: int = 0,
+    long_quotes: bool = False,
+    row_names: bool = False,
+    skips_spaces: bool = False,
+    rows: bytes = row_filter(),
+) -> bytes:
+    dialect = delimiter + bytes([len(quote)]) + quote + escaping + bytes([spacing, long_quotes])
+    return (
+        b"\5\0"
+        + dialect
+        + varint(header.start)
+        + varint(header.stop)
+        + bytes([row_names, skips_spaces])
+        + rows
+    )
+
+
+def general_fixed_width(starts: list[int], header: range, gaps: list[int], rows: bytes) -> bytes:
+    """It counts characters, and has no header starts."""
+    numbers = [6, len(starts), *starts, header.start, header.stop, len(gaps), *gaps, 0, 1]
+    return b"".join(map(varint, numbers)) + rows
+
+
+def general_layouts() -> Iterator[Recipe]:
+    none = range(0)
+    filtered = general_delimited(range(4), skips_spaces=True, rows=row_filter(8, 25, b"#"))
+    yield Recipe(
+        "layouts-general",
+        "The general layouts, with each of their fields in use",
+        archive(
+            with_rows(b"no-quote", general_delimited(none, quote=b""), [b'1,"a\n', b'2,b"\n']),
+            with_rows(
+                b"in-quotes", general_delimited(none, escaping=b"\1^"), [b'"a^",\n",1\n', b"b^\n", b"c\n"]
+            ),
+            with_rows(
+                b"anywhere", general_delimited(none, escaping=b"\2\\"), [b"a\\\nb,1\n", b"c\\\\\n", b"d\n"]
+            ),
+            with_rows(b"padded", general_delimited(none, spacing=1), [b'1,  "a\nb" ,2\n', b"3,4,5\n"]),
+            with_rows(b"runs", general_delimited(none, b" ", spacing=2), [b' 1 \t"a\nb"\t2 \n', b"3 4 5\n"]),
+            with_rows(
+                b"long-quotes", general_delimited(none, long_quotes=True), [b'"a\nb",1\n', b'"open\n', b"2\n"]
+            ),
+            with_rows(b"row-names", general_delimited(range(2), row_names=True), b"a\n", [b"x,1\n"]),
+            with_rows(
+                b"filter",
+                filtered,
+                b"a,b\nm,s\n",
+                [b"1,2\n"],
+                b" \t\n# c\n",
+                [b",\n", b"3,45"],
+                b"\x1a\n5,6\n",
+            ),
+            with_rows(
+                b"fixed",
+                general_fixed_width([2], range(3, 3), [2], row_filter(comment=b"#")),
+                b"\xef\xbb\xbf",
+                ["Ås  1\n".encode()],
+                b"# c\n",
+                [b"Ely 2\n"],
+            ),
+        ),
+    )
+    # Doubts, a decimal comma, a code page, a null word, padding, a keyword, and a note of a later revision.
+    notes = b"\1" + b"\0\x41" + b"\1\1" + b"\2\6latin1\0" + b"\3\1?" + b"\4" + b"\5\2@a" + b"\x63later"
+    yield Recipe(
+        "layout-notes",
+        "Notes after a layout, which leave its rows as they are",
+        archive(
+            with_rows(b"none", delimited(range(4)) + b"\1", b"a,b\n", [b"1,2\n"]),
+            with_rows(
+                b"all", delimited(range(10, 10), b';"') + notes, b"@a x\n@a y\n", [b"\xe9; 1,5\n", b"?; 2\n"]
+            ),
+        ),
+        claims=["layout.notes"],
+    )
+    document = b'{"n": {"m": 1}, "data": [{"a": 1}, {"a": 2}], "next": [{"a": 3}]}\n'
+    wide = '\ufeff// é\n{"a":1}\n'.encode("utf-16-le")
+    yield Recipe(
+        "layout-uncounted",
+        "Tables that only a note describes: JSON records under a key, and JSON Lines in UTF-16",
+        archive(
+            file(
+                b"wrapped",
+                Segment(Stored(), [document], [1]),
+                layout=LINES + b"\1\6\0" + JSON_OBJECTS + b"\0\1\1\4data",
+                rows=[b'{"a": 1}', b'{"a": 2}'],
+            ),
+            file(
+                b"wide",
+                Segment(Stored(), [wide]),
+                layout=b"\0\1\6\1" + JSON_LINES + b"\x09\0",
+                rows=[b'{"a":1}\n'],
+            ),
+        ),
+        claims=["layout.uncounted"],
+    )
+
+
 def recipes() -> Iterator[Recipe]:
+    yield from general_layouts()
     quoted = [b'1,"two\nlines"\n', b'2,"say ""hi"""\r\n', b'3,"stray\r']
     yield Recipe(
         "layouts",

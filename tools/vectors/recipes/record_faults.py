@@ -146,6 +146,12 @@ def values() -> Iterator[Recipe]:
         yield corrupt(
             f"value.{rule}", description, Segment(Table([[Slot(0)]], [column], [len(texts)], 1), [expected])
         )
+    cut_short = Column(Texts([[b"\xf8"]], [Block(Form.FIXED)]), TEXT)
+    yield corrupt(
+        "value.stray-byte",
+        "A loose UTF-16 record ends inside a stray byte",
+        Segment(Table([[Slot(0)]], [cut_short], [1], 4), [b"\0"]),
+    )
 
 
 def spellings() -> Iterator[Recipe]:

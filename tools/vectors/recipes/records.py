@@ -111,6 +111,28 @@ def encodings() -> Iterator[Recipe]:
             split_character=Segment(halves, [b"\xe9\0"]),
         ),
     )
+    # Two lone surrogates, a pair that is spelled as two, and two stray bytes.
+    loose = [
+        b"a\xed\xa0\x80",
+        b"\xed\xbf\xbf\xc3\xa9",
+        b"\xed\xa0\xbd\xed\xba\xb2",
+        b"\xf8\x8a\xf0\x9f\x9a\xb2\xfb\xbf",
+    ]
+
+    def widened(codec: str) -> bytes:
+        def wide(text: str) -> bytes:
+            return text.encode(codec, "surrogatepass")
+
+        return wide("a\ud800\n\udfffé\n\U0001f6b2\n") + b"\n" + wide("\U0001f6b2") + b"\xff" + wide("\n")
+
+    yield Recipe(
+        "utf-16-loose",
+        "Records converted to UTF-16 of both orders, with lone surrogates and stray bytes",
+        files(
+            little=table(widened("utf-16-le"), Column(Texts([loose]), TEXT), encoding=4),
+            big=table(widened("utf-16-be"), Column(Texts([loose]), TEXT), encoding=5),
+        ),
+    )
 
 
 def recipes() -> Iterator[Recipe]:

@@ -67,3 +67,27 @@ fn inspect_shows_each_column_and_adds_up() {
     // It is one of 50,000 values, all as likely.
     assert!((15.6..16.2).contains(&price["bits_per_value"].as_f64().unwrap()), "{price}");
 }
+
+#[test]
+fn a_doubt_names_the_option_that_settles_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.csv", "Sales\n\ntown;sum;day\nEly;1,5;01/02/2024\nBath;2;03/04/2024\n");
+    sandbox.apar(0, "pack a.csv -o a.apar");
+    let guessed = sandbox.apar(0, "cat a.apar a.csv --columns SUM").says("--skip settles it");
+    let given = sandbox.apar(0, "cat a.apar a.csv --columns sum --skip 2");
+    assert_eq!((&guessed.stdout[..], &given.stdout[..]), (&b"sum\n1,5\n2\n"[..], &guessed.stdout[..]));
+    sandbox.shell(0, "test -z \"$($APAR cat a.apar a.csv --skip 2 2>&1 >/dev/null)\"");
+    sandbox.apar(2, "cat a.apar a.csv --delimiter ab").says("one byte");
+    sandbox.apar(2, "cat a.apar a.csv --skip 1 --bytes ..1");
+
+    let schema: serde_json::Value =
+        serde_json::from_slice(&sandbox.apar(0, "schema a.apar a.csv --json").stdout).unwrap();
+    assert_eq!(
+        [&schema["delimiter"], &schema["decimal"], &schema["columns"][1]["type"]],
+        [";", ",", "float"]
+    );
+    assert_eq!([&schema["skipped_lines"], &schema["rows"]], [2, 2]);
+    assert_eq!([&schema["doubts"][0]["option"], &schema["doubts"][1]["option"]], ["--skip", "--date-format"]);
+    let text = sandbox.apar(0, "schema a.apar a.csv --skip 2 --date-format %d/%m/%Y").stdout;
+    assert!(text.starts_with(b"a.csv: 2 rows, 3 columns\n") && text.ends_with(b"2  day     date\n"));
+}

@@ -83,7 +83,7 @@ impl FixedWidth {
             let to = units.len().min(from + gaps.get(index).map_or(0, |&width| usize::from(width)));
             let end = cut_in_gap(&units, from..to).max(start);
             // A value that overflows its column pushes the later ones along.
-            shift += if from < to { (end + 1).saturating_sub(to) } else { 0 };
+            shift += if from < to && to < end { end + 1 - to } else { 0 };
             found.push(std::mem::replace(&mut start, end)..end);
         }
         found.push(start..units.len());
@@ -94,27 +94,30 @@ impl FixedWidth {
     }
 }
 
-/// The start of the longest run of spaces in a gap, and of several the last. If a word covers the gap, its end,
-/// unless it starts there.
+/// The start of the longest run of spaces that starts in a gap or right after it, and of several the last. If a word
+/// covers the gap, its end, unless it starts there.
 fn cut_in_gap(line: &[u8], gap: Range<usize>) -> usize {
-    let is_word = |byte: &&u8| **byte != b' ';
+    if gap.is_empty() {
+        return gap.start;
+    }
+    // The spaces that a line lacks at its end count too.
+    if gap.end == line.len() {
+        return line.trim_ascii_end().len().max(gap.start);
+    }
     let (mut longest, mut at) = (None, gap.start);
-    for run in line[gap.clone()].chunk_by(|a, b| (*a == b' ') == (*b == b' ')) {
+    for run in line[gap.start..].chunk_by(|a, b| (*a == b' ') == (*b == b' ')) {
         if run[0] == b' ' {
             longest = longest.max(Some((run.len(), at)));
         }
         at += run.len();
+        if at > gap.end {
+            break;
+        }
     }
     match longest {
-        _ if gap.is_empty() => gap.start,
-        // The spaces that a line lacks at its end count too.
-        _ if gap.end == line.len() => line.trim_ascii_end().len().max(gap.start),
         Some((_, start)) => start,
-        None => {
-            let before = line[..gap.start].iter().rev().take_while(is_word).count();
-            let after = line[gap.end..].iter().take_while(is_word).count();
-            if before == 0 { gap.start } else { gap.end + after }
-        }
+        None if gap.start == 0 || line[gap.start - 1] == b' ' => gap.start,
+        None => at,
     }
 }
 

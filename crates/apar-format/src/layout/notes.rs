@@ -75,6 +75,10 @@ impl Doubts {
         self.0 |= doubts.0;
     }
 
+    pub(crate) fn remove(&mut self, doubt: Self) {
+        self.0 &= !doubt.0;
+    }
+
     pub fn add_if(&mut self, doubt: Self, condition: bool) {
         if condition {
             self.add(doubt);

@@ -48,8 +48,18 @@ impl Layout {
         layout
     }
 
+    /// `None` if it has no columns.
+    pub(crate) fn format(&self) -> Option<TableFormat> {
+        match self {
+            Self::Bytes | Self::Lines => None,
+            Self::Delimited(_) => Some(TableFormat::Delimited),
+            Self::FixedWidth(_) => Some(TableFormat::FixedWidth),
+            Self::Json(_) => Some(TableFormat::Json),
+        }
+    }
+
     pub fn has_columns(&self) -> bool {
-        !matches!(self, Self::Bytes | Self::Lines)
+        self.format().is_some()
     }
 
     /// How its rows divide into fields, or `None` if they have none.
@@ -116,6 +126,18 @@ impl Layout {
             Some(ends.take_while(|&end| end <= want).last().unwrap_or(first))
         })
     }
+}
+
+/// The sorts of table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TableFormat {
+    /// CSV and its relatives.
+    Delimited,
+    /// Columns that are aligned with spaces.
+    FixedWidth,
+    /// Objects, on lines or in an array.
+    Json,
 }
 
 /// A layout as it is stored, with its variants in the order of their tags.

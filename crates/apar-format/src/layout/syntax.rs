@@ -25,6 +25,11 @@ pub(crate) trait Syntax: Send + Sync {
     /// What a field says, once its quotes, escapes and padding are gone.
     fn text<'a>(&self, field: &'a [u8]) -> FieldText<'a>;
 
+    /// The same for a field of the header or a key, which is never a missing value.
+    fn name<'a>(&self, field: &'a [u8]) -> FieldText<'a> {
+        self.text(field)
+    }
+
     /// What goes between the fields that a query picks.
     fn separator(&self) -> u8;
 
@@ -80,7 +85,7 @@ pub(crate) enum FieldText<'a> {
     Bare(Cow<'a, [u8]>),
     /// A JSON string, which is never a number, a boolean or a null.
     String(Cow<'a, [u8]>),
-    /// Half of a surrogate pair leaves UTF-16 without a form in UTF-8.
+    /// It is not valid in its encoding, as half of a surrogate pair is not in UTF-16.
     Undecodable(&'a [u8]),
 }
 

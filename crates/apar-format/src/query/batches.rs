@@ -5,6 +5,7 @@ use std::ops::RangeBounds;
 use super::builder::Builder;
 use super::chunk::Buffers;
 use super::file::TableFile;
+use super::inference::{DateStyle, TypeState};
 use super::parallel::{Chunks, Job};
 use super::picked::Picked;
 use super::picker::Picker;
@@ -12,6 +13,7 @@ use super::reader::TableReader;
 use super::types::{Batch, DataType, Field};
 use crate::error::{Error, Result};
 use crate::layout::FieldText;
+use crate::lock::lock;
 use crate::name::escape;
 use crate::scalar::DECIMAL_DIGITS;
 
@@ -48,16 +50,24 @@ impl TableReader {
             return Err(Error::invalid_input(format!("there is no type {}", field.data_type)));
         }
         let picker = self.picker(&fields.iter().map(|field| field.position).collect::<Vec<_>>())?;
-        let (rows, fields, own_picker) = (self.file.clip(rows), fields.to_vec(), picker.clone());
-        let total_rows = rows.end - rows.start;
-        let read = move |file: &TableFile, job: &Job, buffers: &mut Buffers| {
-            file.read_batch(job, &own_picker, &fields, total_rows, buffers)
+        let rows = self.file.clip(rows);
+        let (table, fields, own_picker, total_rows) =
+            (self.clone(), fields.to_vec(), picker.clone(), rows.end - rows.start);
+        if self.file.reading.rules.date_format.is_some() {
+            self.type_states(
+                &fields
+                    .iter()
+                    .filter(|field| is_dated(field))
+                    .map(|field| field.position)
+                    .collect::<Vec<_>>(),
+            )?;
+        }
+        let read = move |_: &TableFile, job: &Job, buffers: &mut Buffers| {
+            table.read_batch(job, &own_picker, &fields, total_rows, buffers)
         };
         Ok(Batches(Chunks::new(&self.file, rows, Some(picker), read)))
     }
-}
 
-impl TableFile {
     fn read_batch(
         &self,
         job: &Job,
@@ -66,27 +76,42 @@ impl TableFile {
         total_rows: u64,
         buffers: &mut Buffers,
     ) -> Result<Batch> {
-        let mut builders: Vec<_> =
-            fields.iter().map(|field| Builder::new(field.data_type, job.chunk.rows.len())).collect();
-        self.visit_columns(job, picker, buffers, |rows, mut part| {
-            for (column, builder) in builders.iter_mut().enumerate() {
-                if let Picked::Decoded(decoded) = &mut part
-                    && decoded.convert(column, total_rows, builder)
+        let rules = &self.file.reading.rules;
+        let builder = |field: &Field| {
+            let known =
+                is_dated(field).then(|| lock(&self.learned.types).get(&field.position).copied()).flatten();
+            let date_style = known.map_or(DateStyle::Unambiguous, TypeState::date_style);
+            Builder::new(field.data_type, date_style, (job.rows.end - job.rows.start) as usize)
+        };
+        let mut builders: Vec<_> = fields.iter().map(builder).collect();
+        self.file.visit_columns(job, picker, buffers, |rows, mut picked| {
+            for (column, (builder, field)) in builders.iter_mut().zip(fields).enumerate() {
+                if let Picked::Decoded(decoded) = &mut picked
+                    && !rules.needs_text
+                    && decoded.convert(column, rules, total_rows, builder)
                 {
                     continue;
                 }
-                for (field, row) in part.take(column)?.iter().zip(rows.clone()) {
-                    let text = picker.syntax.text(field);
-                    builder.push(&text).ok_or_else(|| does_not_fit(&fields[column], row, &text))?;
+                for (spelled, row) in picked.take(column)?.iter().zip(rows.clone()) {
+                    let text = picker.syntax.text(spelled);
+                    if builder.push(&text, rules).is_some() {
+                        continue;
+                    }
+                    // A caller who knew the type has not needed the order of days and months until now.
+                    if is_dated(field) {
+                        builder.date_style = self.type_states(&[field.position])?[0].date_style();
+                    }
+                    builder.push(&text, rules).ok_or_else(|| does_not_fit(field, row, &text))?;
                 }
             }
             Ok(())
         })?;
-        Ok(Batch {
-            rows: job.chunk.file_rows(),
-            columns: builders.into_iter().map(Builder::finish).collect(),
-        })
+        Ok(Batch { rows: job.rows.clone(), columns: builders.into_iter().map(Builder::finish).collect() })
     }
+}
+
+fn is_dated(field: &Field) -> bool {
+    matches!(field.data_type, DataType::Date | DataType::Timestamp { .. })
 }
 
 fn does_not_fit(field: &Field, row: u64, text: &FieldText) -> Error {

@@ -10,7 +10,8 @@ use super::file::TableFile;
 use super::inference::{BINARY, DISTANT, FRACTION, INEXACT, INTEGER, TEXT, TypeState};
 use super::magnitude::largest_value;
 use super::picker::Picker;
-use super::simple_field::SimpleField;
+use super::simple_field::{SimpleField, has_fraction};
+use super::value::Rules;
 use crate::columns::TableModel;
 use crate::error::Result;
 use crate::layout::Syntax;
@@ -33,6 +34,7 @@ const INTEGER_DIGITS: i32 = 18;
 
 pub(super) struct ModelBounds<'a> {
     syntax: &'a dyn Syntax,
+    rules: &'a Rules,
     segment: Arc<Segment>,
     template: Arc<Template>,
     kind: DataKind,
@@ -43,7 +45,8 @@ pub(super) struct ModelBounds<'a> {
 impl<'a> ModelBounds<'a> {
     /// `None` if the model does not bound the rows of this extent.
     pub(super) fn of(file: &'a TableFile, extent: usize, preamble_kinds: &[KindId]) -> Result<Option<Self>> {
-        let Some(place) = file.content.extents[extent].segment else { return Ok(None) };
+        let place = file.content.extents.get(extent).filter(|_| file.scanned.is_none());
+        let Some(place) = place.and_then(|extent| extent.segment) else { return Ok(None) };
         let (syntax, segment) = (&**file.syntax()?, file.archive.segment(place)?);
         let Some(template) = segment.table()?.map(|model| model.template().clone()) else { return Ok(None) };
         let Some(kind) = DataKind::find(&template) else { return Ok(None) };
@@ -59,7 +62,7 @@ impl<'a> ModelBounds<'a> {
         if syntax.keys().is_some_and(|keyed| keyed.may_start_row(&other_rows.bytes)) {
             return Ok(None);
         }
-        Ok(Some(Self { syntax, segment, template, kind, other_rows }))
+        Ok(Some(Self { syntax, rules: &file.reading.rules, segment, template, kind, other_rows }))
     }
 
     /// Whether no row has a column beyond these.
@@ -86,7 +89,7 @@ impl<'a> ModelBounds<'a> {
         else {
             return Ok(None);
         };
-        if self.other_rows.len().saturating_mul(picked.len()) > MAX_OTHER_FIELDS {
+        if self.rules.needs_text || self.other_rows.len().saturating_mul(picked.len()) > MAX_OTHER_FIELDS {
             return Ok(None);
         }
         let column = |(pieces, other_rows): (_, Strings)| {
@@ -94,10 +97,10 @@ impl<'a> ModelBounds<'a> {
             let mut state = self.of_field(model, pieces).unwrap_or_else(|| {
                 if spells_utf8(&self.template, pieces) { TypeState::marked(TEXT) } else { ANYTHING }
             });
-            other_rows.iter().for_each(|field| state.note(&self.syntax.text(field)));
+            other_rows.iter().for_each(|field| state.note(&self.syntax.text(field), self.rules));
             state
         };
-        Ok(Some(picked.into_iter().zip(picker.pick(self.other_rows.iter())).map(column).collect()))
+        Ok(Some(picked.into_iter().zip(picker.pick(self.other_rows.iter()).0).map(column).collect()))
     }
 
     fn of_field(&self, model: &TableModel, pieces: &[Piece]) -> Option<TypeState> {
@@ -109,13 +112,14 @@ impl<'a> ModelBounds<'a> {
         };
         let mut state = TypeState::default();
         for word in field.words() {
-            state.note(&field.text(word)?);
+            state.note(&field.text(word)?, self.rules);
         }
         let Some((id, numeric)) = numeric else { return Some(state) };
         match &numeric.notation {
             Notation::Decimal { mapping, styles } => {
-                let is_plain =
-                    |style: &Style| style.least_integer_digits <= 1 && field.reads_as_number(style);
+                let is_plain = |style: &Style| {
+                    style.least_integer_digits <= 1 && field.reads_as_number(style, numeric.scale, self.rules)
+                };
                 styles
                     .iter()
                     .all(is_plain)
@@ -138,8 +142,6 @@ fn of_numbers(
     styles: &[Style],
     words: TypeState,
 ) -> Option<TypeState> {
-    let has_fraction =
-        |style: &Style| style.least_fraction_digits > 0 || style.keeps_mark || style.exponent.is_some();
     let fraction = if numeric.scale > 0 || styles.iter().any(has_fraction) { FRACTION } else { 0 };
     let mut marks = INTEGER | fraction;
     // Integers alone fit whatever their size, and finding the size takes reading models again.
@@ -153,7 +155,7 @@ fn of_numbers(
     }
     let places = numeric.scale.clamp(0, DECIMAL_DIGITS + 1);
     let is_narrow = whole_digits <= INTEGER_DIGITS || (mapping == Mapping::Plain && numeric.scale >= 0);
-    is_narrow.then(|| words.join(TypeState { marks, whole_digits, places, fraction_digits: 0 }))
+    is_narrow.then(|| words.join(TypeState { marks, whole_digits, places, ..TypeState::default() }))
 }
 
 /// Adds all that some pieces can spell, if that is a short list.

@@ -1,14 +1,18 @@
 //! Collecting fields into an array of one type.
 
+use super::inference::DateStyle;
 use super::types::{Array, ArrayValues, DataType};
-use super::value::Value;
+use super::value::{Rules, Value};
 use crate::layout::FieldText;
-use crate::scalar::{SECONDS_PER_DAY, Zone};
+use crate::scalar::{DateTime, SECONDS_PER_DAY, Zone};
 use crate::values::Strings;
 
 /// Only the list that its type uses is filled.
 pub(super) struct Builder {
     pub(super) data_type: DataType,
+    pub(super) date_style: DateStyle,
+    /// Room for a number without its separators.
+    plain: Vec<u8>,
     /// Every type of at most 64 bits. Floats are held as their bits.
     pub(super) narrow: Vec<i64>,
     pub(super) decimals: Vec<i128>,
@@ -18,9 +22,11 @@ pub(super) struct Builder {
 }
 
 impl Builder {
-    pub(super) fn new(data_type: DataType, rows: usize) -> Self {
+    pub(super) fn new(data_type: DataType, date_style: DateStyle, rows: usize) -> Self {
         let mut builder = Self {
             data_type,
+            date_style,
+            plain: Vec::new(),
             narrow: Vec::new(),
             decimals: Vec::new(),
             strings: Strings::default(),
@@ -57,18 +63,32 @@ impl Builder {
 
     /// `None` if the type would lose or change the value, which is then left out.
     #[inline]
-    pub(super) fn push(&mut self, field: &FieldText) -> Option<()> {
+    pub(super) fn push(&mut self, field: &FieldText, rules: &Rules) -> Option<()> {
         match self.data_type {
             _ if *field == FieldText::Absent => self.push_null(),
             DataType::Text if !field.is_utf8() => return None,
             DataType::Text | DataType::Binary => self.strings.push(field.bytes()),
-            data_type => match (Value::of(field), data_type) {
-                (Value::Empty | Value::NullWord, _) => self.push_null(),
-                (Value::Number(number), DataType::Decimal { scale }) => {
-                    self.decimals.push(number.to_decimal(scale)?);
+            data_type => {
+                let value = match (Value::of(field, rules, &mut self.plain), self.date_style) {
+                    (Value::Empty | Value::NullWord, _) => {
+                        self.push_null();
+                        return Some(());
+                    }
+                    (_, DateStyle::Formatted) => Value::DateTime(DateTime::parse_as(
+                        rules.date_format.as_ref()?,
+                        field.bytes().trim_ascii(),
+                    )?),
+                    (Value::Unordered(date), DateStyle::DayFirst) => Value::DateTime(date.day_first?),
+                    (Value::Unordered(date), DateStyle::MonthFirst) => Value::DateTime(date.month_first?),
+                    (value, _) => value,
+                };
+                match (value, data_type) {
+                    (Value::Number(number), DataType::Decimal { scale }) => {
+                        self.decimals.push(number.to_decimal(scale)?)
+                    }
+                    _ => self.narrow.push(narrow(value, data_type)?),
                 }
-                (value, _) => self.narrow.push(narrow(value, data_type)?),
-            },
+            }
         }
         Some(())
     }

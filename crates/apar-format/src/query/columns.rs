@@ -23,10 +23,17 @@ pub(super) fn name_of(text: &[u8]) -> String {
 }
 
 impl Columns {
-    pub(super) fn from_header(syntax: &dyn Syntax, header: &[u8]) -> Result<Self> {
+    /// `may_trim` drops the spaces around names, if all have some.
+    pub(super) fn from_header(syntax: &dyn Syntax, header: &[u8], may_trim: bool) -> Result<Self> {
         let mut fields = Vec::new();
         syntax.split_header(header, &mut fields);
-        Self::from_names(fields.into_iter().map(|field| name_of(syntax.text(&header[field]).bytes())))
+        fields.truncate(MAX_QUERIED_COLUMNS + 1);
+        let names: Vec<_> =
+            fields.into_iter().map(|field| name_of(syntax.name(&header[field]).bytes())).collect();
+        let trims = may_trim && names.iter().all(|name| name.is_empty() || name.trim_ascii() != name);
+        Self::from_names(
+            names.into_iter().map(|name| if trims { name.trim_ascii().to_owned() } else { name }),
+        )
     }
 
     pub(super) fn from_names(names: impl Iterator<Item = String>) -> Result<Self> {
@@ -69,10 +76,10 @@ impl Columns {
         self.key_texts.contains(&*keyed.key_text(key))
     }
 
-    fn add_key(&mut self, keyed: &dyn Keys, key: &[u8]) -> Result<()> {
+    fn add_key(&mut self, syntax: &dyn Syntax, keyed: &dyn Keys, key: &[u8]) -> Result<()> {
         if !self.has_key(keyed, key) {
             let text = keyed.key_text(key);
-            self.push(name_of(&text))?;
+            self.push(name_of(syntax.name(key).bytes()))?;
             self.key_texts.insert(text.into_owned());
             self.keys.push(key.to_vec());
         }
@@ -95,7 +102,7 @@ impl Columns {
                 let mut added = Ok(());
                 keyed.each_member(row, &mut |key, _| {
                     if added.is_ok() {
-                        added = self.add_key(keyed, key);
+                        added = self.add_key(syntax, keyed, key);
                     }
                 });
                 added?;
@@ -109,7 +116,7 @@ impl Columns {
 
     pub(super) fn add(&mut self, syntax: &dyn Syntax, other: &Self) -> Result<()> {
         match syntax.keys() {
-            Some(keyed) => other.keys.iter().try_for_each(|key| self.add_key(keyed, key)),
+            Some(keyed) => other.keys.iter().try_for_each(|key| self.add_key(syntax, keyed, key)),
             None => self.widen(other.names.len()),
         }
     }

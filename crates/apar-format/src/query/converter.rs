@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::builder::Builder;
 use super::simple_field::SimpleField;
 use super::types::DataType;
+use super::value::Rules;
 use crate::records::{ColumnId, Decimal, Mapping, Notation, Numeric, POWERS_OF_TEN, Spelling};
 use crate::scalar::{SECONDS_PER_DAY, Zone, decimal, float};
 use crate::values::{Values, is_reserved, odd_index};
@@ -45,20 +46,22 @@ enum Rule {
 
 impl Converter {
     /// `None` if the field needs its text, or has more words than are worth converting for `total_rows`.
-    pub(super) fn new(mut field: SimpleField, data_type: DataType, total_rows: u64) -> Option<Self> {
+    pub(super) fn new(mut field: SimpleField, out: &Builder, rules: &Rules, total_rows: u64) -> Option<Self> {
+        let data_type = out.data_type;
         let rule = match field.column.map(|(_, column)| &column.spelling) {
             None | Some(Spelling::Dictionary) => None,
-            Some(Spelling::Numeric(numeric)) => Some(Rule::new(&mut field, numeric, data_type)?),
+            Some(Spelling::Numeric(numeric)) => Some(Rule::new(&mut field, numeric, data_type, rules)?),
             Some(_) => return None,
         };
         let count = field.words().count();
         if count as u64 > total_rows.max(FEW_WORDS) || !field.is_small() {
             return None;
         }
-        let (mut words, mut validity) = (Builder::new(data_type, count), Vec::with_capacity(count));
+        let (mut words, mut validity) =
+            (Builder::new(data_type, out.date_style, count), Vec::with_capacity(count));
         for word in field.words() {
             let nulls = words.nulls.len();
-            validity.push(match words.push(&field.text(word)?) {
+            validity.push(match words.push(&field.text(word)?, rules) {
                 Some(()) if words.nulls.len() == nulls => Validity::Value,
                 Some(()) => Validity::Null,
                 None => {
@@ -217,11 +220,11 @@ fn append_numbers(
 }
 
 impl Rule {
-    fn new(field: &mut SimpleField, numeric: &Numeric, data_type: DataType) -> Option<Self> {
+    fn new(field: &mut SimpleField, numeric: &Numeric, data_type: DataType, rules: &Rules) -> Option<Self> {
         let &Numeric { step, scale, .. } = numeric;
         match (&numeric.notation, data_type) {
             (Notation::Decimal { styles, .. }, _)
-                if !styles.iter().all(|style| field.reads_as_number(style)) =>
+                if !styles.iter().all(|style| field.reads_as_number(style, scale, rules)) =>
             {
                 None
             }

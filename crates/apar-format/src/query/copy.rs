@@ -67,7 +67,7 @@ impl TableReader {
     fn chunks_of_rows(&self, rows: Range<u64>) -> Chunks<Vec<u8>> {
         let lacks_line_end = self.file.syntax.as_ref().is_some_and(|syntax| !syntax.rows_end_lines());
         Chunks::new(&self.file, rows, None, move |file, job, buffers| {
-            let rows = file.whole_rows(&job.chunk, buffers)?;
+            let rows = file.whole_rows(job, buffers)?;
             let len: usize = rows.rows.iter().map(Range::len).sum();
             if len == rows.text.len() && !lacks_line_end {
                 return Ok(rows.text);

@@ -2,10 +2,13 @@
 
 use std::ops::{Bound, Range, RangeBounds};
 use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
 
+use super::reading::{Reading, Subject};
+use super::scanned::Scanned;
 use crate::container::entry::{Content, Entry, content_of};
 use crate::error::{Error, Result};
-use crate::layout::{Layout, Notes, Syntax};
+use crate::layout::{Layout, Syntax, TableOptions};
 use crate::name::escape;
 use crate::read::{Archive, EntryReader};
 
@@ -13,38 +16,55 @@ pub(super) struct TableFile {
     pub(super) archive: Archive,
     pub(super) entry: Entry,
     pub(super) content: Content,
-    /// `None` if its writer made none.
-    pub(super) notes: Option<Notes>,
+    pub(super) reading: Reading,
     /// `None` for lines.
     pub(super) syntax: Option<Arc<dyn Syntax>>,
-    /// For each extent, where it starts in the file, and the file's rows that start in it.
+    /// Where the rows are, unless the archive has counted them.
+    pub(super) scanned: Option<Scanned>,
+    /// For each extent, where it starts in the file, and the file's rows that start in it. The rows of a scanned
+    /// file are all in one range.
     pub(super) extent_offsets: Vec<u64>,
     pub(super) extent_rows: Vec<Range<u64>>,
+    /// The most fields that a query has met in a row.
+    pub(super) widest_row: AtomicUsize,
 }
 
 impl TableFile {
-    pub(super) fn open(archive: &Archive, entry: Entry) -> Result<Self> {
-        let content = content_of(&entry)?.clone();
-        if content.layout == Layout::Bytes && content.size > 0 {
-            let name = escape(entry.name());
-            return Err(Error::invalid_input(format!(
-                "'{name}' is not a table, nor text: it has no rows or columns"
-            )));
+    pub(super) fn open(archive: &Archive, entry: Entry, options: &TableOptions) -> Result<Self> {
+        let (content, subject) = (content_of(&entry)?.clone(), Subject { archive, entry: &entry });
+        let reading = Reading::new(subject, &content, options)?;
+        let uncounted = reading.notes.uncounted.clone().filter(|table| table.layout.has_columns());
+        if uncounted.is_none() && content.layout == Layout::Bytes && content.size > 0 {
+            let (name, cause) = (escape(entry.name()), subject.why_no_table()?);
+            return Err(Error::invalid_input(format!("'{name}' is not a table, and has no rows: {cause}")));
         }
-        let mut end = 0;
-        let extent_rows = content.extents.iter().map(|extent| {
-            end += u64::from(extent.rows);
-            end - u64::from(extent.rows)..end
-        });
+        let scanned = uncounted.map(|table| Scanned::new(archive, &entry, table)).transpose()?;
+        let counts: Vec<u64> = match &scanned {
+            Some(scanned) => vec![scanned.row_count()],
+            None => content.extents.iter().map(|extent| extent.rows.into()).collect(),
+        };
+        let extent_rows =
+            counts.into_iter().scan(0, |end, count| Some(std::mem::replace(end, *end + count)..*end));
         Ok(Self {
             archive: archive.clone(),
-            notes: Notes::read(&content.notes),
-            syntax: content.layout.syntax(),
+            syntax: reading.syntax(scanned.as_ref().map_or(&content.layout, |scanned| &scanned.table.layout)),
             extent_offsets: content.placed_extents().map(|(offset, _)| offset).collect(),
             extent_rows: extent_rows.collect(),
+            widest_row: AtomicUsize::new(0),
+            reading,
+            scanned,
             entry,
             content,
         })
+    }
+
+    pub(super) fn subject(&self) -> Subject<'_> {
+        Subject { archive: &self.archive, entry: &self.entry }
+    }
+
+    /// The layout that queries go by.
+    pub(super) fn layout(&self) -> &Layout {
+        self.scanned.as_ref().map_or(&self.content.layout, |scanned| &scanned.table.layout)
     }
 
     pub(super) fn row_count(&self) -> u64 {
@@ -57,10 +77,13 @@ impl TableFile {
 
     /// An error for a file of lines.
     pub(super) fn syntax(&self) -> Result<&Arc<dyn Syntax>> {
-        self.syntax.as_ref().ok_or_else(|| {
-            let name = escape(self.entry.name());
-            Error::invalid_input(format!("'{name}' is not a table: it has lines, but no columns"))
-        })
+        match &self.syntax {
+            Some(syntax) => Ok(syntax),
+            None => {
+                let (name, cause) = (escape(self.entry.name()), self.subject().why_no_table()?);
+                Err(Error::invalid_input(format!("'{name}' is not a table: {cause}")))
+            }
+        }
     }
 
     /// The part of a range that the file has.

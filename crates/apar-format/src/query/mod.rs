@@ -8,10 +8,10 @@
 //! | job | modules |
 //! |---|---|
 //! | values and types | `types`, `value`, `inference`, `builder` |
-//! | rows from text | `file`, `picker`, `columns`, `chunk`, `plain` |
+//! | rows from text | `reading`, `scanned`, `file`, `picker`, `columns`, `chunk`, `plain` |
 //! | rows from a table segment | `data_kind`, `simple_field`, `converter`, `projection`, `magnitude`, `bounds` |
-//! | rows from either | `picked`, `parallel`, `preamble` |
-//! | the public interface | `reader`, `names`, `schema`, `copy`, `batches`, `inspect` |
+//! | rows from either | `parallel`, `picked`, `preamble` |
+//! | the public interface | `reader`, `names`, `schema`, `doubts`, `copy`, `batches`, `inspect` |
 //! | checking a table for the writer | `audit` |
 
 mod audit;
@@ -23,6 +23,7 @@ mod columns;
 mod converter;
 mod copy;
 mod data_kind;
+mod doubts;
 mod file;
 mod inference;
 mod inspect;
@@ -35,6 +36,8 @@ pub mod plain;
 mod preamble;
 mod projection;
 mod reader;
+mod reading;
+mod scanned;
 mod schema;
 mod simple_field;
 mod types;
@@ -42,6 +45,7 @@ mod value;
 
 pub use audit::FieldAudit;
 pub use batches::Batches;
+pub use doubts::Doubt;
 pub use inspect::{ColumnReport, Inspection, SegmentGroup};
 pub use reader::TableReader;
 pub use types::{Array, ArrayValues, Batch, DataType, Field};

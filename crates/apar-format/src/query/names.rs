@@ -18,21 +18,21 @@ impl TableReader {
         Ok(self.all_columns()?.names.clone())
     }
 
-    /// The position of the column of this name. Failing that, `name` may be a position in digits.
+    /// The position of the column of this name. Failing that, the name may lack the spaces around it or the `#` before
+    /// it, be in another letter case if only one column's then matches, or be a position in digits.
     pub fn position(&self, name: impl AsRef<[u8]>) -> Result<usize> {
         let wanted = name_of(name.as_ref());
-        let number = wanted.parse::<usize>().ok().filter(|_| !wanted.starts_with('+'));
-        let find = |columns: &Columns, may_count: bool| {
-            let named = columns.positions.get(&wanted).copied();
-            let padded = || columns.names.iter().position(|name| name.trim_ascii() == wanted);
-            named.or_else(padded).or(number.filter(|&number| may_count && number < columns.names.len()))
-        };
-        // A later row of JSON may have the digits as a key.
-        if let Some(position) = find(&self.preamble()?.columns, self.file.syntax()?.keys().is_none()) {
+        let first = &self.preamble()?.columns;
+        if let Some(&position) = first.positions.get(&wanted) {
+            return Ok(position);
+        }
+        // A later row may have just this key.
+        let has_keys = self.file.syntax()?.keys().is_some();
+        if let Some(position) = find_column(first, &wanted).filter(|_| !has_keys) {
             return Ok(position);
         }
         let columns = self.all_columns()?;
-        find(columns, true).ok_or_else(|| not_found(name.as_ref(), columns))
+        find_column(columns, &wanted).ok_or_else(|| not_found(name.as_ref(), columns))
     }
 
     /// At least the columns up to the last of `positions`.
@@ -68,7 +68,7 @@ impl TableReader {
         }
         let columns_in = |file: &TableFile, job: &Job, buffers: &mut Buffers| {
             let mut found = Columns::default();
-            found.add_rows(&**file.syntax()?, file.whole_rows(&job.chunk, buffers)?.iter())?;
+            found.add_rows(&**file.syntax()?, file.whole_rows(job, buffers)?.iter())?;
             Ok(found)
         };
         for (extent, rows) in self.file.extent_rows.iter().enumerate().filter(|(_, rows)| !rows.is_empty()) {
@@ -82,6 +82,24 @@ impl TableReader {
         }
         Ok(columns)
     }
+}
+
+fn find_column(columns: &Columns, wanted: &str) -> Option<usize> {
+    let (names, bare) = (&columns.names, wanted.trim_ascii());
+    let unmarked = |position: usize| {
+        let name = names[position].trim_ascii();
+        if position == 0 { name.trim_start_matches(['#', '%', '/']).trim_ascii() } else { name }
+    };
+    let in_any_case = || {
+        let lower = bare.to_lowercase();
+        let mut matches = (0..names.len()).filter(|&position| unmarked(position).to_lowercase() == lower);
+        matches.next().filter(|_| matches.next().is_none())
+    };
+    (columns.positions.get(wanted).copied())
+        .or_else(|| names.iter().position(|name| name.trim_ascii() == bare))
+        .or_else(|| (!names.is_empty() && !bare.is_empty() && unmarked(0) == bare).then_some(0))
+        .or_else(in_any_case)
+        .or_else(|| wanted.parse().ok().filter(|&number| !wanted.starts_with('+') && number < names.len()))
 }
 
 fn not_found(name: &[u8], columns: &Columns) -> Error {

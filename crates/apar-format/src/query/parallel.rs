@@ -16,10 +16,31 @@ const MAX_CHUNK_FIELDS: usize = 1 << 22;
 /// How many chunks each thread is given before their results are handed out.
 const CHUNKS_PER_THREAD: usize = 4;
 
-/// A chunk, and how to get the wanted columns from it if its segment keeps them apart.
+/// Some rows that one thread takes at a time.
 pub(super) struct Job {
-    pub(super) chunk: Chunk,
-    pub(super) projection: Option<Arc<Projection>>,
+    /// Counted in the file.
+    pub(super) rows: Range<u64>,
+    pub(super) place: Place,
+}
+
+pub(super) enum Place {
+    /// With how to get the wanted columns, if the segment keeps them apart.
+    Pages(Chunk, Option<Arc<Projection>>),
+    /// The number of a block of a scanned file.
+    Block(usize),
+}
+
+impl Job {
+    /// For the first of `rows`, which are the table's and not empty, and as many after it as lie with it.
+    pub(super) fn first(file: &TableFile, rows: Range<u64>, most_rows: usize) -> Result<Self> {
+        let Some(scanned) = &file.scanned else {
+            let chunk = file.locate(rows, most_rows)?;
+            return Ok(Self { rows: chunk.file_rows(), place: Place::Pages(chunk, None) });
+        };
+        let block = scanned.blocks.partition_point(|block| block.rows.end <= rows.start);
+        let end = rows.end.min(scanned.blocks[block].rows.end).min(rows.start + most_rows as u64);
+        Ok(Self { rows: rows.start..end, place: Place::Block(block) })
+    }
 }
 
 type Task<T> = Box<dyn Fn(&TableFile, &Job, &mut Buffers) -> Result<T> + Send + Sync>;
@@ -58,20 +79,21 @@ impl<T: Send> Chunks<T> {
 
     fn next_job(&mut self) -> Option<Result<Job>> {
         let job = (!self.rows.is_empty()).then(|| self.locate_next())?;
-        self.rows.start = job.as_ref().map_or(self.rows.end, |job| job.chunk.file_rows().end);
+        self.rows.start = job.as_ref().map_or(self.rows.end, |job| job.rows.end);
         Some(job)
     }
 
     fn locate_next(&mut self) -> Result<Job> {
         let columns = self.picker.as_ref().map_or(0, |picker| picker.slots.len());
-        let chunk = self.file.locate(self.rows.clone(), (MAX_CHUNK_FIELDS / columns.max(1)).max(1))?;
-        let projection = match (&self.latest, &self.picker) {
-            (Some((extent, projection)), _) if *extent == chunk.extent => projection.clone(),
-            (_, Some(picker)) => Projection::new(&chunk.segment, picker)?.map(Arc::new),
-            (_, None) => None,
-        };
-        self.latest = Some((chunk.extent, projection.clone()));
-        Ok(Job { chunk, projection })
+        let mut job = Job::first(&self.file, self.rows.clone(), (MAX_CHUNK_FIELDS / columns.max(1)).max(1))?;
+        if let (Place::Pages(chunk, projection), Some(picker)) = (&mut job.place, &self.picker) {
+            *projection = match &self.latest {
+                Some((extent, latest)) if *extent == chunk.extent => latest.clone(),
+                _ => Projection::new(&chunk.segment, picker)?.map(Arc::new),
+            };
+            self.latest = Some((chunk.extent, projection.clone()));
+        }
+        Ok(job)
     }
 
     fn work_ahead(&mut self) -> Vec<Result<T>> {
@@ -86,7 +108,10 @@ impl<T: Send> Chunks<T> {
             let (job, mut buffers) = (job?, lock(spare).pop().unwrap_or_default());
             let result = task(file, &job, &mut buffers);
             lock(spare).push(buffers);
-            result.map_err(|error| job.chunk.segment.blame(&file.archive, job.chunk.pages.clone(), error))
+            result.map_err(|error| match &job.place {
+                Place::Pages(chunk, _) => chunk.segment.blame(&file.archive, chunk.pages.clone(), error),
+                Place::Block(_) => error,
+            })
         };
         #[cfg(feature = "threads")]
         if jobs.len() > 1 {

@@ -1,17 +1,19 @@
 //! A chunk's rows or columns: from a table's own columns where a page allows, and from its text elsewhere.
 
 use std::ops::Range;
+use std::sync::atomic::Ordering;
 
 use super::builder::Builder;
 use super::chunk::{Buffers, Chunk, miscounted};
 use super::converter::Converter;
 use super::data_kind::DataKind;
 use super::file::TableFile;
-use super::parallel::Job;
+use super::parallel::{Job, Place};
 use super::picker::Picker;
 use super::plain::{TextRows, find_rows};
 use super::projection::Projection;
 use super::simple_field::SimpleField;
+use super::value::Rules;
 use crate::error::Result;
 use crate::layout::Syntax;
 use crate::records::RenderScratch;
@@ -52,11 +54,17 @@ impl Picked<'_> {
 
 impl Decoded<'_> {
     /// Appends a column's rows, if that can be done without their text. `total_rows` are read in all.
-    pub(super) fn convert(&mut self, column: usize, total_rows: u64, out: &mut Builder) -> bool {
+    pub(super) fn convert(
+        &mut self,
+        column: usize,
+        rules: &Rules,
+        total_rows: u64,
+        out: &mut Builder,
+    ) -> bool {
         let (Projection { template, kind, columns, .. }, len) = (self.projection, out.len());
         let converter = columns[column].converter.get_or_init(|| {
             let pieces = &template.kinds[kind.id].pieces[columns[column].pieces.clone()];
-            Converter::new(SimpleField::of(template, pieces, self.syntax)?, out.data_type, total_rows)
+            Converter::new(SimpleField::of(template, pieces, self.syntax)?, out, rules, total_rows)
         });
         let append =
             |converter: &Converter| converter.append(self.page, self.rows.clone(), &mut self.room, out);
@@ -82,13 +90,20 @@ impl TableFile {
     /// Visits the picked columns of a chunk in runs of rows, each with the table's rows that it holds.
     pub(super) fn visit_columns(
         &self,
-        Job { chunk, projection }: &Job,
+        job: &Job,
         picker: &Picker,
         buffers: &mut Buffers,
         mut visit: impl FnMut(Range<u64>, Picked) -> Result<()>,
     ) -> Result<()> {
-        let from_text = |chunk: &Chunk, buffers: &mut Buffers| {
-            self.plain_rows(chunk, buffers).map(|rows| Picked::Text(picker.pick(rows.iter())))
+        let pick = |rows: TextRows| {
+            let (columns, widest) = picker.pick(rows.iter());
+            self.widest_row.fetch_max(widest, Ordering::Relaxed);
+            Picked::Text(columns)
+        };
+        let from_text = |chunk: &Chunk, buffers: &mut Buffers| self.plain_rows(chunk, buffers).map(pick);
+        let (chunk, projection) = match &job.place {
+            Place::Pages(chunk, projection) => (chunk, projection),
+            Place::Block(_) => return visit(job.rows.clone(), pick(self.whole_rows(job, buffers)?)),
         };
         let (Some(projection), Some(model)) = (projection, chunk.segment.table()?) else {
             return visit(chunk.file_rows(), from_text(chunk, buffers)?);
@@ -116,11 +131,21 @@ impl TableFile {
         Ok(())
     }
 
-    /// A chunk's whole rows.
-    pub(super) fn whole_rows(&self, chunk: &Chunk, buffers: &mut Buffers) -> Result<TextRows> {
-        match self.spell_rows(chunk, buffers)? {
-            Some(rows) => Ok(rows),
-            None => self.plain_rows(chunk, buffers),
+    /// A job's whole rows.
+    pub(super) fn whole_rows(&self, job: &Job, buffers: &mut Buffers) -> Result<TextRows> {
+        match (&job.place, &self.scanned) {
+            (Place::Pages(chunk, _), _) => {
+                self.spell_rows(chunk, buffers)?.map_or_else(|| self.plain_rows(chunk, buffers), Ok)
+            }
+            (&Place::Block(number), Some(scanned)) => {
+                let block = &scanned.blocks[number];
+                let (text, count) = (scanned.text_of(block)?, (job.rows.end - job.rows.start) as usize);
+                let rows = find_rows(self.layout(), &text, block.text_offset)
+                    .skip((job.rows.start - block.rows.start) as usize);
+                let rows: Vec<_> = rows.take(count).collect();
+                if rows.len() == count { Ok(TextRows { text, rows }) } else { Err(miscounted()) }
+            }
+            (Place::Block(_), None) => Err(miscounted()),
         }
     }
 

@@ -36,8 +36,11 @@ impl Picker {
     }
 
     /// For each column, its field in each row as it is spelled. A field that a row lacks is empty.
-    pub(super) fn pick<'a>(&self, rows: impl Iterator<Item = &'a [u8]>) -> Vec<Strings> {
-        let (mut columns, mut found) = (vec![Strings::default(); self.slots.len()], Vec::new());
+    ///
+    /// Where fields go by position, this also gives the most that a row has before its empty last ones.
+    pub(super) fn pick<'a>(&self, rows: impl Iterator<Item = &'a [u8]>) -> (Vec<Strings>, usize) {
+        let (mut columns, mut found, mut widest) =
+            (vec![Strings::default(); self.slots.len()], Vec::new(), 0);
         for row in rows {
             if let Some(keyed) = self.syntax.keys() {
                 found.clear();
@@ -49,11 +52,13 @@ impl Picker {
                 });
             } else {
                 self.syntax.split(row, &mut found);
+                widest =
+                    widest.max(found.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1));
             }
             for (column, &slot) in columns.iter_mut().zip(&self.slots) {
                 column.push(found.get(slot).map_or(&[], |field| &row[field.clone()]));
             }
         }
-        columns
+        (columns, widest)
     }
 }

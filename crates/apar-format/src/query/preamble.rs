@@ -6,6 +6,7 @@ use super::chunk::Buffers;
 use super::columns::{Columns, name_of};
 use super::data_kind::DataKind;
 use super::file::TableFile;
+use super::parallel::Job;
 use crate::error::{Error, Result, within_limit};
 use crate::layout::Syntax;
 use crate::layout::guess::declared_names;
@@ -42,16 +43,18 @@ impl Preamble {
             kinds,
             ..Self::default()
         };
-        if let Some(keyword) = file.notes.as_ref().and_then(|notes| notes.declaration.as_ref()) {
+        if let Some(keyword) = &file.reading.notes.declaration {
             let text = syntax.encoding().to_utf8(&text[..header.start]).unwrap_or_default();
-            preamble.columns = Columns::from_names(declared_names(&text, keyword).map(name_of))?;
+            preamble.columns = Columns::from_names(
+                declared_names(&text, keyword).map(|name| name_of(&file.reading.decode(name))),
+            )?;
         }
         let mut first_line = preamble.header.clone();
         if !first_line.is_empty() {
-            preamble.columns = Columns::from_header(syntax, &first_line)?;
+            preamble.columns = Columns::from_header(syntax, &first_line, file.reading.rules.is_lenient)?;
         } else if file.row_count() > 0 {
             first_line =
-                file.whole_rows(&file.locate(0..1, 1)?, buffers)?.iter().flatten().copied().collect();
+                file.whole_rows(&Job::first(file, 0..1, 1)?, buffers)?.iter().flatten().copied().collect();
             preamble.columns.add_rows(syntax, [&first_line[..]].into_iter())?;
         }
         preamble.line_end = line_end(syntax, &first_line);
@@ -62,7 +65,7 @@ impl Preamble {
 impl TableFile {
     fn header_range(&self) -> Result<Range<usize>> {
         let header = self.syntax()?.header();
-        if header.end > self.content.size {
+        if header.end > self.content.size && self.scanned.is_none() {
             return Err(Error::corrupt(format!(
                 "a table's header ends at byte {}, outside its file",
                 header.end
@@ -74,6 +77,15 @@ impl TableFile {
 
     /// The file's first `len` bytes, and the kinds that spell them if those are known.
     fn first_bytes(&self, len: usize, buffers: &mut Buffers) -> Result<(Vec<u8>, Vec<KindId>)> {
+        if let Some(scanned) = &self.scanned {
+            let text = Some(scanned.first_bytes(len)?).filter(|text| text.len() == len);
+            return Ok((
+                text.ok_or_else(|| {
+                    Error::corrupt(format!("a table's header ends at byte {len}, outside its file"))
+                })?,
+                Vec::new(),
+            ));
+        }
         if let Some(spelled) = self.spell_preamble(len, buffers)? {
             return Ok(spelled);
         }

@@ -7,9 +7,10 @@ use foldhash::HashMap;
 
 use super::columns::Columns;
 use super::file::TableFile;
+use super::inference::TypeState;
 use super::preamble::Preamble;
-use super::types::DataType;
 use crate::error::Result;
+use crate::layout::{Doubts, TableOptions};
 use crate::read::Archive;
 
 /// A file's rows and columns: delimited text, a fixed-width table or JSON records. Any other text has its
@@ -26,8 +27,10 @@ pub struct TableReader {
 pub(super) struct Learned {
     preamble: OnceLock<Preamble>,
     pub(super) columns: OnceLock<Columns>,
+    /// See [`TableReader::doubts`].
+    pub(super) second_opinion: OnceLock<(Option<&'static str>, Doubts)>,
     /// By position.
-    pub(super) types: Mutex<HashMap<usize, DataType>>,
+    pub(super) types: Mutex<HashMap<usize, TypeState>>,
 }
 
 impl std::fmt::Debug for TableReader {
@@ -37,11 +40,21 @@ impl std::fmt::Debug for TableReader {
 }
 
 impl Archive {
-    /// The rows and columns of the file of this name, which must be text. This reads only the index.
+    /// The rows and columns of the file of this name, which must be text.
     /// A gzip, zip or tar file with one [member](Archive::members) stands for that.
+    ///
+    /// This reads only the index, unless the archive has not counted the rows: for JSON that wraps its records, for
+    /// example, it reads the file once.
     pub fn open_table(&self, name: impl AsRef<[u8]>) -> Result<TableReader> {
-        let entry = self.unwrapped(self.entry(name)?)?;
-        Ok(TableReader { file: Arc::new(TableFile::open(self, entry)?), learned: Arc::default() })
+        self.open_table_with(name, &TableOptions::default())
+    }
+
+    /// Like [`Self::open_table`], with options in place of what was guessed.
+    pub fn open_table_with(&self, name: impl AsRef<[u8]>, options: &TableOptions) -> Result<TableReader> {
+        Ok(TableReader {
+            file: Arc::new(TableFile::open(self, self.unwrapped(self.entry(name)?)?, options)?),
+            learned: Arc::default(),
+        })
     }
 }
 

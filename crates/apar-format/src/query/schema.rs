@@ -8,7 +8,7 @@ use super::file::TableFile;
 use super::inference::TypeState;
 use super::parallel::{Chunks, Job};
 use super::reader::TableReader;
-use super::types::{DataType, Field};
+use super::types::Field;
 use crate::error::Result;
 use crate::lock::lock;
 
@@ -38,6 +38,15 @@ impl TableReader {
     /// Rows are read only where the archive's models leave a type open, and only of these columns.
     pub fn fields(&self, positions: &[usize]) -> Result<Vec<Field>> {
         let names = &self.columns_with(positions)?.names;
+        let (states, rules) = (self.type_states(positions)?, &self.file.reading.rules);
+        let field = |(&position, state): (&usize, TypeState)| {
+            Field::new(&names[position], position, state.data_type(rules))
+        };
+        Ok(positions.iter().zip(states).map(field).collect())
+    }
+
+    /// What the whole of each of these columns shows.
+    pub(super) fn type_states(&self, positions: &[usize]) -> Result<Vec<TypeState>> {
         let mut unknown = positions.to_vec();
         unknown.sort_unstable();
         unknown.dedup();
@@ -45,13 +54,10 @@ impl TableReader {
         let found = self.find_types(unknown)?;
         let types = &mut *lock(&self.learned.types);
         types.extend(found);
-        Ok(positions
-            .iter()
-            .map(|&position| Field::new(&names[position], position, types[&position]))
-            .collect())
+        Ok(positions.iter().map(|position| types[position]).collect())
     }
 
-    fn find_types(&self, positions: Vec<usize>) -> Result<Vec<(usize, DataType)>> {
+    fn find_types(&self, positions: Vec<usize>) -> Result<Vec<(usize, TypeState)>> {
         let none = TypeState::default();
         let scan = |&position: &usize| ColumnScan { position, seen: none, possible: none, skipped: none };
         let mut scans: Vec<_> = positions.iter().map(scan).collect();
@@ -76,14 +82,16 @@ impl TableReader {
         // Later rows can make skipped ones matter: a fraction does so to integers that may be too long for floats.
         scans.iter_mut().for_each(|scan| scan.possible = scan.skipped);
         self.scan_types(0..self.row_count(), u64::MAX, &mut scans)?;
-        Ok(scans.iter().map(|scan| (scan.position, scan.seen.data_type())).collect())
+        Ok(scans.iter().map(|scan| (scan.position, scan.seen)).collect())
     }
 
     /// Reads rows of each column until the rest cannot change its type.
     fn scan_types(&self, mut rows: Range<u64>, mut step: u64, scans: &mut [ColumnScan]) -> Result<()> {
         let mut open: Vec<_> = scans.iter_mut().collect();
         while !rows.is_empty() {
-            for scan in open.extract_if(.., |scan| scan.seen.is_settled(scan.possible)) {
+            for scan in
+                open.extract_if(.., |scan| scan.seen.is_settled(scan.possible, &self.file.reading.rules))
+            {
                 scan.skipped = scan.skipped.join(scan.possible);
             }
             if open.is_empty() {
@@ -95,9 +103,9 @@ impl TableReader {
                 let mut found = start.clone();
                 file.visit_columns(job, &own_picker, buffers, |_, mut part| {
                     for (column, state) in found.iter_mut().enumerate() {
-                        part.take(column)?
-                            .iter()
-                            .for_each(|field| state.note(&own_picker.syntax.text(field)));
+                        part.take(column)?.iter().for_each(|field| {
+                            state.note(&own_picker.syntax.text(field), &file.reading.rules)
+                        });
                     }
                     Ok(())
                 })?;

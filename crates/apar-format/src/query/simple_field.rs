@@ -1,11 +1,11 @@
 //! Fields that are one column between literals, and what their spellings are known to say.
 
-use super::value::Value;
+use super::value::{Rules, Value};
 use crate::layout::{FieldText, Syntax};
 use crate::records::{
     Column, ColumnId, POWERS_OF_TEN, Pad, Pattern, Piece, Style, Template, TimeToken, Unit,
 };
-use crate::scalar::{DateTime, SECONDS_PER_DAY, TimeUnit};
+use crate::scalar::{DateTime, DecimalMark, SECONDS_PER_DAY, TimeUnit};
 
 /// Longer literals are not spelled again for each of many words.
 const MAX_LITERAL_LEN: usize = 128;
@@ -80,7 +80,10 @@ impl<'a> SimpleField<'a> {
     }
 
     /// Whether every number in this style reads as the number that it stands for.
-    pub(super) fn reads_as_number(&mut self, style: &Style) -> bool {
+    pub(super) fn reads_as_number(&mut self, style: &Style, scale: i32, rules: &Rules) -> bool {
+        if rules.decimal_mark == Some(DecimalMark::Comma) && (scale > 0 || has_fraction(style)) {
+            return false;
+        }
         let mut is_bare = |number: &[u8]| {
             let text = self.text(&[&style.prefix, number, &style.suffix].concat());
             matches!(text, Some(FieldText::Bare(text)) if text.trim_ascii() == number)
@@ -122,13 +125,21 @@ impl<'a> SimpleField<'a> {
         let mut read = |ticks: i64| {
             let mut text = Vec::new();
             pattern.spell(ticks, scale as usize, &mut text)?;
-            let Value::DateTime(time) = Value::of(&self.text(&text)?) else { return None };
+            let Value::DateTime(time) = Value::of(&self.text(&text)?, &Rules::default(), &mut Vec::new())
+            else {
+                return None;
+            };
             let nanoseconds = time.count(TimeUnit::Nanosecond)?;
             Some((time, nanoseconds - ticks * POWERS_OF_TEN[9 - scale as usize] as i64))
         };
         let ((_, early_shift), (sample, shift)) = (read(early)?, read(late)?);
         (early_shift == shift).then_some(TimeConversion { sample, shift, grain })
     }
+}
+
+/// Whether a style spells a mark or an exponent even for a whole number.
+pub(super) fn has_fraction(style: &Style) -> bool {
+    style.least_fraction_digits > 0 || style.keeps_mark || style.exponent.is_some()
 }
 
 /// How the times of one pattern read.

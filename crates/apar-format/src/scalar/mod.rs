@@ -3,11 +3,13 @@
 //! Packing has parsers of its own, which must also find how each value is spelled.
 
 mod digits;
+mod local_dates;
 mod marks;
 mod number;
 mod time;
 mod words;
 
+pub(crate) use local_dates::LocalDate;
 pub use marks::DecimalMark;
 pub(crate) use number::{DECIMAL_DIGITS, FLOAT_DIGITS, FLOAT_MAGNITUDE, Number, decimal, float};
 pub use time::TimeUnit;

@@ -35,7 +35,7 @@ pub(crate) enum Zone {
     Utc,
 }
 
-/// A date or a time in the extended form of ISO 8601.
+/// A date, or a date and a time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct DateTime {
     pub(crate) seconds: i64,
@@ -46,33 +46,74 @@ pub(crate) struct DateTime {
 }
 
 impl DateTime {
+    /// From the extended form of ISO 8601.
     pub(crate) fn parse(text: &[u8]) -> Option<Self> {
         let (date @ [_, _, _, _, b'-', _, _, b'-', _, _], rest) = text.split_first_chunk()? else {
             return None;
         };
-        let (year, month, day) =
-            (small_number(&date[..4])?, small_number(&date[5..7])?, small_number(&date[8..])?);
-        if !(1..=12).contains(&month) || !(1..=days_in_month(year, month)).contains(&day) {
-            return None;
+        let date =
+            Self::date(small_number(&date[..4])?, small_number(&date[5..7])?, small_number(&date[8..])?)?;
+        match rest {
+            [] => Some(date),
+            [b'T' | b' ', rest @ ..] => {
+                let mut rest = rest;
+                let hour = take_pair(&mut rest, b"", 24)?;
+                date.at(hour, rest)
+            }
+            _ => None,
         }
-        let seconds = days_from_civil(year, month, day) * SECONDS_PER_DAY;
-        let mut time = Self { seconds, nanoseconds: 0, fraction_digits: 0, zone: Zone::DateOnly };
-        let mut rest = match rest {
-            [] => return Some(time),
-            [b'T' | b' ', rest @ ..] => rest,
-            _ => return None,
-        };
-        time.seconds += 3600 * take_pair(&mut rest, b"", 24)? + 60 * take_pair(&mut rest, b":", 60)?;
+    }
+
+    /// By a format of `strptime`.
+    pub(crate) fn parse_as(format: &str, text: &[u8]) -> Option<Self> {
+        let parts = jiff::fmt::strtime::parse(format, text).ok()?;
+        let date = parts.to_date().or_else(|error| {
+            // A month stands for its first day.
+            let month = parts.year().zip(parts.month()).filter(|_| parts.day().is_none()).ok_or(error)?;
+            jiff::civil::Date::new(month.0, month.1, 1)
+        });
+        let date = date.ok()?;
+        let mut time = Self::date(date.year().into(), date.month().into(), date.day().into())?;
+        if parts.hour().is_some() {
+            let clock = parts.to_time().ok()?;
+            time.seconds +=
+                3600 * i64::from(clock.hour()) + 60 * i64::from(clock.minute()) + i64::from(clock.second());
+            time.seconds -= parts.offset().map_or(0, |offset| i64::from(offset.seconds()));
+            time.nanoseconds = clock.subsec_nanosecond().into();
+            time.fraction_digits =
+                (0..9).find(|&digits| time.nanoseconds % 10i64.pow(9 - digits) == 0).unwrap_or(9);
+            time.zone = if parts.offset().is_some() { Zone::Utc } else { Zone::Local };
+        }
+        Some(time)
+    }
+
+    /// Whether a format can spell a date, and read it again.
+    pub(crate) fn is_format(format: &str) -> bool {
+        let mut parts =
+            jiff::fmt::strtime::BrokenDownTime::from(jiff::civil::date(2001, 2, 3).at(4, 5, 6, 7_000_000));
+        parts.set_offset(Some(jiff::tz::Offset::UTC));
+        parts.to_string(format).is_ok_and(|text| Self::parse_as(format, text.as_bytes()).is_some())
+    }
+
+    pub(super) fn date(year: i64, month: i64, day: i64) -> Option<Self> {
+        let exists = (1..=12).contains(&month) && (1..=days_in_month(year, month)).contains(&day);
+        let seconds = exists.then(|| days_from_civil(year, month, day) * SECONDS_PER_DAY)?;
+        Some(Self { seconds, nanoseconds: 0, fraction_digits: 0, zone: Zone::DateOnly })
+    }
+
+    /// This date at an hour, with `rest` for what follows that: minutes, and any seconds, fraction and zone.
+    pub(super) fn at(mut self, hour: i64, mut rest: &[u8]) -> Option<Self> {
+        self.seconds += 3600 * hour + 60 * take_pair(&mut rest, b":", 60)?;
         if let Some(second) = take_pair(&mut rest, b":", 60) {
-            time.seconds += second;
+            self.seconds += second;
             if let Some((fraction, after)) = rest.strip_prefix(b".").map(split_digits) {
-                time.nanoseconds = small_number(fraction)? * 10i64.pow(9 - fraction.len() as u32);
-                (time.fraction_digits, rest) = (fraction.len() as u32, after);
+                self.nanoseconds = small_number(fraction)? * 10i64.pow(9 - fraction.len() as u32);
+                (self.fraction_digits, rest) = (fraction.len() as u32, after);
             }
         }
-        time.zone = if rest.is_empty() { Zone::Local } else { Zone::Utc };
-        time.seconds -= zone_offset(rest)?;
-        Some(time)
+        self.zone = if rest.is_empty() { Zone::Local } else { Zone::Utc };
+        self.seconds -= zone_offset(rest)?;
+        Some(self)
     }
 
     /// `None` if the unit is too coarse for it, or reaches too few years.

@@ -15,6 +15,7 @@ from ._errors import (
     Error,
     IncompleteError,
     Summary,
+    TableWarning,
     UnsupportedError,
 )
 from ._table import Table
@@ -32,6 +33,7 @@ __all__ = [
     "IncompleteError",
     "Summary",
     "Table",
+    "TableWarning",
     "UnsupportedError",
     "open",
     "pack",

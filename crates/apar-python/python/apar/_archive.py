@@ -13,10 +13,13 @@ from . import _native
 from ._errors import Summary, conclude, has_notice
 from ._file import EntryFile
 from ._handle import BinaryFile
+from ._options import TableOptions, spell
 from ._source import AnyPath, Connection, Location, locate
 from ._table import Columns, Rows, Table, open_table
 
 if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
     from ._native import _EntryFields
 
 
@@ -92,15 +95,23 @@ class Archive:
         rows: Rows | None = None,
         *,
         types: Mapping[str, object] | None = None,
+        **options: Unpack[TableOptions],
     ) -> Table:
         """Typed columns of a CSV, JSON or fixed-width file, decoded when they are used.
 
         `columns` has names or positions. `rows` is a slice, a range or `(start, stop)`, and
         counts data rows from 0. `types` overrides the inferred type of some columns, with
         pyarrow types or their names.
+
+        The other keywords say how to read the file, in place of what was guessed: `delimiter`,
+        `quote`, `escape`, `skip`, `header`, `skip_after_header`, `footer`, `comment`, `widths`,
+        `records`, `encoding`, `decimal`, `null` and `date_format`. Where a guess is doubtful,
+        a `TableWarning` names the one that settles it.
         """
         entry = self._file_entry(name)
-        return open_table(self._connection, entry.name, (entry.size, entry.crc32), columns, rows, types)
+        return open_table(
+            self._connection, entry.name, (entry.size, entry.crc32), columns, rows, types, spell(options)
+        )
 
     def verify(
         self,

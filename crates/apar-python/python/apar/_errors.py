@@ -59,6 +59,10 @@ class AparWarning(UserWarning):
     """Something was passed over without losing content, such as a socket."""
 
 
+class TableWarning(AparWarning):
+    """A table may be misread. The message names the keyword of `Archive.table` that settles it."""
+
+
 def has_notice(account: _Account, *severities: str) -> bool:
     return any(severity in severities for severity, _, _ in account[3])
 

@@ -18,6 +18,7 @@ from ._errors import ChangedError
 from ._fork import PerProcess
 from ._handle import BinaryFile, is_fsspec_file, private_copy
 from ._optional import require
+from ._options import SpelledOptions
 from ._readers import FileReaders, PathReaders, Readers
 from ._retry import with_retries
 
@@ -110,7 +111,7 @@ class Connection:
         self.location = location
         self._size = size
         self._readers = readers
-        self._tables: PerProcess[Callable[[bytes], _native.TableReader]] = PerProcess()
+        self._tables: PerProcess[Callable[[bytes, SpelledOptions], _native.TableReader]] = PerProcess()
 
     @classmethod
     def open(cls, location: Location) -> Connection:
@@ -130,9 +131,9 @@ class Connection:
     def reader(self) -> _native.Reader:
         return self.readers.current
 
-    def table(self, name: bytes) -> _native.TableReader:
+    def table(self, name: bytes, options: SpelledOptions) -> _native.TableReader:
         """The latest tables are kept, with the names and types that they have found."""
-        return self._tables.get(lambda: functools.lru_cache(maxsize=16)(self.reader.table))(name)
+        return self._tables.get(lambda: functools.lru_cache(maxsize=16)(self.reader.table))(name, options)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Connection, (self.location, self._size)

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import inspect
 import operator
 import os
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Container, Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from . import _native, _pandas
-from ._errors import ChangedError
+from ._errors import ChangedError, TableWarning
 from ._fork import PerProcess
 from ._optional import require
+from ._options import SpelledOptions
 from ._source import Connection
 
 if TYPE_CHECKING:
@@ -27,10 +30,15 @@ Rows: TypeAlias = slice | range | tuple[int | None, int | None]
 class _Entry:
     """What the slices of one table share."""
 
-    def __init__(self, connection: Connection, name: str, fingerprint: tuple[int, int | None]) -> None:
+    def __init__(
+        self, connection: Connection, name: str, fingerprint: tuple[int, int | None], options: SpelledOptions
+    ) -> None:
         self.connection = connection
         self.name = name
         self.fingerprint = fingerprint
+        self.options = options
+        # Pickled too, so that workers do not repeat them.
+        self.warned: set[str] = set()
         # The types known so far, by position. They are pickled too, so a worker need not infer them again.
         self.types: dict[int, str] = {}
         self._readers: PerProcess[_native.TableReader] = PerProcess()
@@ -44,13 +52,35 @@ class _Entry:
         fields = self.connection.reader.find(name)
         if fields is None or (fields[2], fields[5]) != self.fingerprint:
             raise ChangedError(f"{self.name} in {self.connection.location} has changed since it was opened")
-        return self.connection.table(name)
+        return self.connection.table(name, self.options)
+
+    def doubts(self, positions: Container[int]) -> list[str]:
+        """Those about the whole table, and those known so far about these columns."""
+        return [
+            message if option is None else f"{message}; {option.replace('-', '_')}= settles it"
+            for message, option, position in self.reader.doubts()
+            if position is None or position in positions
+        ]
+
+    def warn(self, positions: Container[int] = ()) -> None:
+        for doubt in self.doubts(positions):
+            if doubt not in self.warned:
+                self.warned.add(doubt)
+                warnings.warn(f"{self.name!r}: {doubt}", TableWarning, stacklevel=_outside_level())
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "types": dict(self.types), "_readers": None}
+        return {**vars(self), "types": dict(self.types), "warned": set(self.warned), "_readers": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _readers=PerProcess())
+
+
+def _outside_level() -> int:
+    """The level of the stack, from the caller, at which code outside this package starts."""
+    level, frame = 0, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__package__") == __package__:
+        level, frame = level + 1, frame.f_back
+    return level
 
 
 class Table:
@@ -76,6 +106,12 @@ class Table:
         return {name: type_name for name, _, type_name in self._typed_columns()}
 
     @property
+    def doubts(self) -> list[str]:
+        """What may be wrong with how these columns are read. Each is also a `TableWarning`, once."""
+        self._typed_columns()
+        return self._entry.doubts({position for _, position in self._columns})
+
+    @property
     def rows(self) -> range:
         """The entry's rows that this slice holds."""
         return self._rows
@@ -95,6 +131,7 @@ class Table:
         arrow = require("pyarrow", extra="arrow")
         decoded = self._entry.reader.decode(self._typed_columns(), self._rows.start, self._rows.stop)
         table: pyarrow.Table = arrow.table(decoded)
+        self._entry.warn()
         return table
 
     def to_pandas(self) -> pandas.DataFrame:
@@ -125,7 +162,7 @@ class Table:
 
     def __dask_tokenize__(self) -> object:
         entry, rows = self._entry, self._rows
-        place = str(entry.connection.location), entry.name, entry.fingerprint
+        place = str(entry.connection.location), entry.name, entry.fingerprint, entry.options
         return "apar.Table", place, self._typed_columns(), rows.start, rows.stop
 
     def __repr__(self) -> str:
@@ -136,6 +173,7 @@ class Table:
         types = self._entry.types
         if unknown := [position for _, position in self._columns if position not in types]:
             types.update(zip(unknown, self._entry.reader.infer_types(unknown), strict=True))
+            self._entry.warn(set(unknown))
         return [(name, position, types[position]) for name, position in self._columns]
 
     def _find(self, columns: Columns) -> list[tuple[str, int]]:
@@ -149,8 +187,12 @@ class Table:
                 found.append((column, positions[column]))
             else:
                 # The library's error names the nearest columns.
-                self._entry.reader.position(os.fsencode(column))
-                raise KeyError(f"there is no column '{column}' among {self.columns}")
+                position = self._entry.reader.position(os.fsencode(column))
+                # It also takes digits for a position in the file, which here only an int stands for.
+                matches = [own for own in self._columns if own[1] == position]
+                if not matches or (column.isdecimal() and matches[0][0].strip() != column):
+                    raise KeyError(f"there is no column '{column}' among {self.columns}")
+                found += matches
         if len(set(found)) < len(found):
             raise ValueError("a column is asked for twice")
         return found
@@ -163,12 +205,15 @@ def open_table(
     columns: Columns | None,
     rows: Rows | None,
     types: Mapping[str, object] | None,
+    options: SpelledOptions,
 ) -> Table:
-    entry = _Entry(connection, name, fingerprint)
+    entry = _Entry(connection, name, fingerprint, options)
+    entry.warn()
     every_column = [(column, position) for position, column in enumerate(entry.reader.column_names())]
+    entry.warn()
     table = Table(entry, every_column, range(entry.reader.row_count()))
     if types:
-        chosen = [(*column, str(types[column[0]])) for column in table._find(types)]
+        chosen = [(*column, str(own)) for column, own in zip(table._find(types), types.values(), strict=True)]
         _native.TableReader.schema(chosen)  # Refuses an unknown type now rather than at first use.
         entry.types.update((position, type_name) for _, position, type_name in chosen)
     if rows is not None:

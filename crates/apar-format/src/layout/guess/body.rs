@@ -97,6 +97,7 @@ impl DelimitedGuess {
             let count = count_fields(dialect, line);
             let is_padded_note = count == width
                 && width > 2
+                && line.iter().any(u8::is_ascii_alphabetic)
                 && line.iter().rev().take_while(|&&byte| byte == dialect.delimiter).count() + 1 == width;
             match count {
                 _ if ends_quote && !super::header::is_comment(line) => Look::Row,

@@ -127,14 +127,17 @@ impl DelimitedGuess {
                     && rows.iter().any(|row| row.iter().skip(names).any(|field| !field.is_empty())),
             );
         }
-        let is_tidy = rows.iter().all(|row| row.len() == sample.usual)
+        let is_tidy = !notes.doubts.has(Doubts::SHORT_HEADER)
+            && rows.iter().all(|row| row.len() == sample.usual)
             && if has_header {
                 verdict == Verdict::Header && (0..sample.usual).any(|index| holds_values(&rows, index))
             } else {
                 rows.iter().flatten().all(|field| classify(field) != Class::Word)
             };
-        notes.is_padded = is_padded(&sample, first);
-        notes.null = null_word(&text[..start], &rows, notes.declaration.is_some());
+        // Formats that declare their columns ignore spaces around values, and have comments even if none came first.
+        let is_declared = notes.declaration.is_some();
+        notes.is_padded = is_declared || is_padded(&sample, first);
+        notes.null = null_word(&text[..start], &rows, is_declared);
         rows.extend(rows_with_commas(&sample));
         rows.retain(|row| {
             row.len() == sample.usual
@@ -150,6 +153,7 @@ impl DelimitedGuess {
             comment_mark: titles
                 .chain([sample.content(line)])
                 .find_map(comment_mark)
+                .or(is_declared.then_some(b"%"))
                 .filter(|_| options.comment.is_none()),
             open: search.open_parts(),
             ..Self::bare(layout, notes, sample.usual)
@@ -225,7 +229,14 @@ fn annotations_len(text: &[u8], options: &TableOptions) -> usize {
     let first = lines.find(|(_, line)| {
         !(is_skipped(line) || (is_given(line) && !line[0].is_ascii_alphanumeric() && line[0] != b'"'))
     });
-    first.map_or(0, |(start, _)| start)
+    // Annotations alone may end with a header that is written as a comment.
+    let last_line = || {
+        let has_tab = |line: &Range<usize>| text[line.clone()].contains(&b'\t');
+        let (first, last) =
+            (text_lines(text).next()?.0, text_lines(text).filter(|(line, _)| !line.is_empty()).last()?.0);
+        (has_tab(&last) && !has_tab(&first)).then_some(last.start)
+    };
+    first.map(|(start, _)| start).or_else(last_line).unwrap_or(0)
 }
 
 /// Where the table starts if its first lines only look like annotations: a header that is written as a comment, or

@@ -206,6 +206,8 @@ impl<'a> Search<'a> {
             |row: &Line| DateTime::parse(sample.content(row)).is_some() || is_number(sample.content(row));
         match delimiter {
             _ if sample.share(first + 1, is_value) > 0 => false,
+            // It marks the lines, as in a list or a block of comments.
+            _ if body.iter().all(|row| row[0].is_empty()) => false,
             b' ' => {
                 let is_padded = body
                     .iter()
@@ -247,10 +249,14 @@ impl<'a> Search<'a> {
             let words = sample.content(line).split(|&byte| byte == b' ');
             words.filter(|word| classify(word) == Class::Value).count()
         };
+        let is_time = |line: &Line| {
+            let words: Vec<_> = sample.content(line).trim_ascii().split(|&byte| byte == b' ').collect();
+            let has_clock = words.iter().any(|word| word.contains(&b':'));
+            has_clock && values(line) <= MAX_TIME_WORDS && words.iter().all(|word| !word.is_empty())
+        };
         let is_value = |line: &Line| {
             let content = sample.content(line).trim_ascii();
-            classify(content) != Class::Word
-                && (!content.contains(&b' ') || (content.contains(&b':') && values(line) <= MAX_TIME_WORDS))
+            classify(content) != Class::Word && (!content.contains(&b' ') || is_time(line))
         };
         let is_spaced = |line: &Line| {
             values(line) >= 2 || sample.content(line).trim_ascii().windows(2).any(|pair| pair == b"  ")

@@ -23,8 +23,8 @@ const MAX_WIDTH: usize = 1 << 14;
 const SAMPLE_ROWS: usize = 64;
 /// The rows of a table that needs no name to be taken for one start within so many lines that are not annotations.
 const MAX_TITLES: usize = 6;
-/// Without a header, fewer rows are aligned by chance too often.
-const MIN_HEADERLESS_ROWS: usize = 3;
+/// Unless they have padded values below names, fewer rows are aligned by chance too often.
+const MIN_PLAIN_ROWS: usize = 3;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct FixedGuess {
@@ -126,13 +126,13 @@ impl FixedGuess {
 
     /// `bytes` are the last of the file. `lines` is the footer's length, if that is given.
     pub(super) fn find_footer(&mut self, bytes: &[u8], file_offset: u64, lines: Option<u64>) {
-        // Prose has single spaces and starts with a word.
+        // Prose has single spaces, and mostly words.
         let look = |line: &[u8]| {
-            let is_prose = line.first().is_some_and(u8::is_ascii_alphabetic)
+            let is_prose = line.iter().any(u8::is_ascii_alphabetic)
                 && !line.trim_ascii().windows(2).any(|pair| pair == b"  ");
             let has_values = words(line).filter(|word| classify(&line[word.clone()]) == Class::Value).count()
                 * 2
-                >= words(line).count();
+                > words(line).count();
             if is_annotation(line) || (is_prose && !has_values) { Look::Note } else { Look::Row }
         };
         let end = find_footer(bytes, lines, look, &mut self.notes.doubts);
@@ -148,10 +148,12 @@ impl FixedGuess {
         });
         // The later rows show the columns, as titles would hide the gaps.
         let late = (lines.plain.len() / 3).max(usize::from(lines.plain.len() > 1));
-        let early_blocks = given.clone().unwrap_or_else(|| Profile::new(lines.texts(late)).blocks());
+        let early_blocks = given.clone().unwrap_or_else(|| Profile::new(lines.texts(late)).blocks(false));
         let (first, verdict) = lines.find_start(&early_blocks, late, options)?;
         let first_row = first + usize::from(verdict.is_header());
-        let blocks = given.clone().unwrap_or_else(|| Profile::new(lines.texts(first_row)).blocks());
+        let profile = Profile::new(lines.texts(first_row));
+        // A header shows the columns that few rows fill.
+        let blocks = given.clone().unwrap_or_else(|| profile.blocks(false));
         let header = match options.header {
             _ if verdict.is_header() => {
                 Some((lines.plain[first], name_blocks(&blocks, &lines.all[lines.plain[first]].text)))
@@ -210,7 +212,7 @@ impl FixedGuess {
         let (columns, matched): (Vec<Column>, _) = match (given, header) {
             (Some(blocks), _) => (unnamed(blocks), None),
             (None, Some((_, (columns, matched)))) => (columns, Some(matched)),
-            (None, None) => (unnamed(join_blocks(&blocks, is_timestamp)), None),
+            (None, None) => (unnamed(join_blocks(&profile.blocks(true), is_timestamp)), None),
         };
         if columns.len() < 2 && options.widths.is_none() {
             return None;
@@ -229,11 +231,11 @@ impl FixedGuess {
             .all(|row| word_count(row) == word_count(&sample[0]) && word_count(row) > blocks.len())
             && (!is_padded || (!is_named && value_columns == columns.len()));
         let has_values = if is_named {
-            value_columns > 0 || verdict == Verdict::Header
+            value_columns > 0 || (is_padded && verdict == Verdict::Header)
         } else {
             value_columns == columns.len()
         };
-        let least_rows = if is_named { 1 } else { MIN_HEADERLESS_ROWS };
+        let least_rows = if is_named && is_padded && value_columns > 0 { 1 } else { MIN_PLAIN_ROWS };
         let is_mostly_filled = rows
             .iter()
             .all(|row| row.iter().filter(|field| !field.is_empty()).count() * 2 >= row.len().min(3));

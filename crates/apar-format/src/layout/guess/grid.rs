@@ -45,15 +45,15 @@ impl Profile {
             / self.filled.iter().map(|&count| u64::from(count)).sum::<u64>().max(1)
     }
 
-    /// The places of each column's values, with gaps between them.
-    pub(super) fn blocks(&self) -> Vec<Range<usize>> {
+    /// The places of each column's values, with gaps between them. `keeps_rare` counts those that only outliers fill.
+    pub(super) fn blocks(&self, keeps_rare: bool) -> Vec<Range<usize>> {
         let (noise, mut blocks) = (self.noise(), Vec::<Range<usize>>::new());
         for span in runs(0..self.filled.len(), |at| self.filled[at] > 0) {
             let mut solid: Vec<_> = runs(span.clone(), |at| self.filled[at] > noise).collect();
             match (&mut solid[..], blocks.last_mut()) {
                 // The last words of a few long values.
                 ([], Some(before)) if before.end + 1 == span.start => before.end = span.end,
-                ([], _) => blocks.push(span),
+                ([], _) => blocks.extend(keeps_rare.then_some(span)),
                 ([first, ..], _) => {
                     first.start = span.start;
                     solid.last_mut().into_iter().for_each(|last| last.end = span.end);

@@ -17,6 +17,10 @@ const YEARS: std::ops::Range<f64> = 1800.0..2200.0;
 /// So many numbers in even steps are the labels of an axis, and so are more that only rise or fall.
 const MIN_EVEN_LABELS: usize = 3;
 const MIN_SORTED_LABELS: usize = 5;
+/// So many are never in order by chance.
+const MIN_SURE_LABELS: usize = 16;
+/// So many rows show the range of a column.
+const MIN_RANGE_ROWS: usize = 5;
 /// Steps this close are even, as labels are often rounded.
 const STEP_TOLERANCE: f64 = 1e-6;
 
@@ -137,7 +141,7 @@ fn has_blank_corner(line: &Texts, body: &[Texts]) -> bool {
     let is_filled = |field: &[u8]| !field.is_empty();
     matches!(&line[..], [corner, names @ ..] if corner.is_empty() && !names.is_empty() && names.iter().all(|name| is_filled(name)))
         && body.len() >= 2
-        && column(body, 0).all(is_filled)
+        && column(body, 0).filter(|label| !is_filled(label)).count() * MAJORITY * MAJORITY < body.len()
 }
 
 /// Among words alone, a line is a header unless it looks like the rest.
@@ -199,6 +203,15 @@ fn judge_values(line: &Texts, body: &[Texts], columns: &[usize], has_names: bool
     let repeats_below = |(index, field): (usize, &Cow<[u8]>)| {
         classify(field) == Class::Word && column(body, index).any(|other| other == &field[..])
     };
+    // It lies further outside the range of the numbers below than that is wide.
+    let is_far_off = |&index: &usize| {
+        let (least, most) = below(index)
+            .filter_map(number)
+            .fold((f64::MAX, f64::MIN), |(least, most), own| (least.min(own), most.max(own)));
+        least < most
+            && number(&line[index])
+                .is_some_and(|own| own < least - (most - least) || own > most + (most - least))
+    };
     let has_label = classify(&line[0]) != Class::Value;
     let periods = columns.iter().filter(|index| is_period(index)).count();
     if line.iter().enumerate().any(repeats_below) {
@@ -206,13 +219,18 @@ fn judge_values(line: &Texts, body: &[Texts], columns: &[usize], has_names: bool
     } else if periods == columns.len() && (has_label || periods > 1) {
         Verdict::Header
     } else if is_axis(line) && !body.iter().any(is_axis) {
-        if columns.iter().all(|&index| is_year(&line[index])) {
+        if columns.len() >= MIN_SURE_LABELS || columns.iter().all(|&index| is_year(&line[index])) {
             Verdict::Header
         } else {
             Verdict::LikelyHeader
         }
-    } else if is_axis(line) && body.iter().filter(|row| is_axis(row)).count() * 2 < body.len() {
+    } else if is_axis(line) && (has_names || body.iter().filter(|row| is_axis(row)).count() * 2 < body.len())
+    {
         Verdict::LikelyHeader
+    } else if has_label && body.len() >= MIN_RANGE_ROWS && columns.iter().all(is_far_off) {
+        let rises =
+            numbers(line).is_some_and(|numbers| numbers.len() > 1 && numbers.is_sorted_by(|a, b| a < b));
+        if rises { Verdict::LikelyHeader } else { Verdict::LikelyRow }
     } else {
         let has_fraction = |field: &[u8]| field.iter().any(|byte| b".,".contains(byte));
         let is_rounder = |&index: &usize| !has_fraction(&line[index]) && below(index).all(has_fraction);

@@ -22,6 +22,6 @@ pub use delimited::DelimitedGuess;
 pub use fixed::FixedGuess;
 pub use input::Input;
 pub use json::json_start;
-pub(crate) use lines::{declared_names, is_annotation, text_lines};
-pub(crate) use uncounted::{Family, guess_with_options};
+pub(crate) use lines::{declared_names, text_lines};
+pub(crate) use uncounted::guess_with_options;
 pub use uncounted::{guess_uncounted, is_wide_json};

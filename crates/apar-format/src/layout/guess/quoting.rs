@@ -29,6 +29,8 @@ pub(super) fn choose_quote(text: &[u8], delimiter: u8) -> u8 {
 struct Fit {
     /// Records without the usual number of fields.
     ragged: usize,
+    /// Those that are as short as one part is of a row that a line end cuts in two.
+    fragments: usize,
     /// Fields that start with a quote and are not quoted.
     broken: usize,
     quoted: usize,
@@ -62,6 +64,7 @@ impl Fit {
             }
         }
         counts.sort_unstable();
+        fit.fragments = counts.partition_point(|&count| 2 * count <= usual.unwrap_or(0) + 1);
         let regular =
             counts.chunk_by(|a, b| a == b).filter(|same| usual.is_none_or(|usual| same[0] == usual));
         // Lines with one field say nothing for a dialect.
@@ -135,8 +138,10 @@ pub(super) fn quotes_are_text(text: &[u8], dialect: Dialect, usual: usize) -> Op
     if marks.quoted == 0 || marks.ragged + marks.spanning + marks.broken == 0 {
         return None;
     }
-    let ragged = Fit::of(text, Dialect { quote: None, ..dialect }, Some(usual)).ragged;
-    if ragged < marks.ragged || (ragged == marks.ragged && marks.broken > marks.quoted) {
+    let Fit { ragged, fragments, .. } = Fit::of(text, Dialect { quote: None, ..dialect }, Some(usual));
+    let joins_whole_rows =
+        dialect.delimiter == b'\t' && marks.spanning > 0 && fragments == 0 && ragged > marks.ragged;
+    if ragged < marks.ragged || joins_whole_rows || (ragged == marks.ragged && marks.broken > marks.quoted) {
         Some(false)
     } else {
         (ragged == marks.ragged && marks.spanning > 0).then_some(true)

@@ -58,6 +58,13 @@ impl<'a> Sample<'a> {
                 break;
             }
         }
+        // After a marked line, a table may give way to a section in another format, as GFF does to FASTA.
+        let last_row = lines.iter().rposition(|line| line.count > 1 && !line.is_comment);
+        if let Some(last) = last_row.filter(|&last| {
+            last > 0 && lines[last - 1].count > 0 && lines.get(last + 1).is_some_and(|next| next.is_comment)
+        }) {
+            lines.truncate(last + 2);
+        }
         if records == 0 {
             lines.iter_mut().for_each(|line| line.is_comment = false);
         }

@@ -3,6 +3,7 @@
 use super::header::{
     Class, MAX_UNIT_LINES, Texts, Verdict, classify, column, count_class, heads_values, holds_values, judge,
 };
+use super::lines::is_annotation;
 use super::sample::{Line, Sample};
 
 /// A header is looked for below so many lines that are mostly empty, or that pair a key with a value.
@@ -60,9 +61,18 @@ impl Sample<'_> {
             return self.lines[index + 1].count == 0 && next_is_header();
         }
         if count == 1 || filled == 0 || count + 1 < self.usual {
-            // R quotes the one name over row names and a column.
+            // R writes one name over row names and a column, mostly in quotes.
+            let name = self.content(&self.lines[index]);
+            let tops_named_values = || {
+                let body = self.body(index);
+                b"\t ".contains(&self.dialect.delimiter)
+                    && !name.contains(&b' ')
+                    && next == index + 1
+                    && !holds_values(&body, 0)
+                    && holds_values(&body, 1)
+            };
             let is_one_name =
-                self.usual == 2 && self.dialect.inside_quotes(self.content(&self.lines[index])).is_some();
+                self.usual == 2 && (self.dialect.inside_quotes(name).is_some() || tops_named_values());
             // A short line is still the header if what follows is too ragged to tell.
             let is_regular = self.share(index, |line| line.count == self.usual) >= 50;
             return filled == 0
@@ -115,15 +125,13 @@ impl Sample<'_> {
             // A header and its units are two lines of words too, and a header over named values is a table.
             let is_table =
                 pairs > 1 && values + 1 == pairs && self.records(index).count() < METADATA_RATIO * pairs;
-            let is_block = if is_set_apart {
-                pairs > 0
-            } else {
-                pairs > 1 && (values > 0 || self.usual == 2) && values + 1 != pairs
-            };
+            let is_block =
+                if is_set_apart { pairs > 0 } else { pairs > 1 && (values > 0 || self.usual == 2) };
             if is_names && is_block && !is_table && self.content(own) != self.content(&self.lines[first]) {
                 let body = self.body(index);
-                if heads_values(&line, &body) && !is_units(&body[0], &body[1..])
-                    || is_set_apart && heads_values(&line, &body)
+                // Without a gap, only the end of the keys tells a header from a row that has a word for its value.
+                if heads_values(&line, &body)
+                    && (is_set_apart || (holds_values(&body, 0) && !is_units(&body[0], &body[1..])))
                 {
                     return Some(index);
                 }
@@ -175,7 +183,17 @@ impl Sample<'_> {
             true if is_named => 2,
             _ => 3,
         };
-        let has_long_preamble = self.records(0).take_while(|&(index, _)| index < first).count() > body.len();
+        let titles = self.records(0).take_while(|&(index, _)| index < first);
+        let has_long_preamble =
+            titles.filter(|(_, line)| !is_annotation(self.content(line))).count() > body.len();
+        // A file of variants or the like may have only its header.
+        if body.is_empty()
+            && is_annotation(self.content(&self.lines[first]))
+            && self.dialect.delimiter == b'\t'
+            && line.len() >= MIN_RAGGED_FIELDS
+        {
+            return is_named && !has_long_preamble;
+        }
         (is_regular || is_ragged) && !is_prose && body.len() >= least_rows && !has_long_preamble
     }
 }

@@ -7,21 +7,13 @@ use super::json::{guess_json, json_start, starts_with_object};
 use crate::layout::encoding::Encoding;
 use crate::layout::notes::{Notes, Uncounted};
 use crate::layout::options::{Delimiter, TableOptions};
-use crate::layout::rows::Layout;
+use crate::layout::rows::{Layout, TableFormat};
 
 /// Text is first tried on so many of its first bytes, as most is prose, code or logs, and must be declined quickly.
 const TRIAL_LEN: usize = 4 << 10;
 const TRIAL_LINES: usize = 8;
 /// Comments before JSON in UTF-16 are no longer than this.
 const WIDE_JSON_START_LEN: usize = 8 << 10;
-
-/// The three sorts of table.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Family {
-    Delimited,
-    FixedWidth,
-    Json,
-}
 
 /// Whether a file is JSON in UTF-16, which no counted layout describes.
 pub fn is_wide_json(input: Input) -> bool {
@@ -81,12 +73,12 @@ pub fn guess_uncounted(input: Input) -> Option<Notes> {
 }
 
 /// The table that some options describe. `tail` is the end of the file, unless `input` is all of it.
-/// `family` is that of the file's own layout, if it has columns.
+/// `format` is that of the file's own layout, if it has columns.
 pub(crate) fn guess_with_options(
     input: Input,
     tail: &[u8],
     encoding: Encoding,
-    family: Option<Family>,
+    format: Option<TableFormat>,
     options: &TableOptions,
     may_be_utf8: bool,
 ) -> Option<Notes> {
@@ -95,9 +87,9 @@ pub(crate) fn guess_with_options(
         let mut guess = DelimitedGuess::with_options(input, encoding, options)
             .filter(|guess| is_sure || guess.is_convincing)?;
         guess.revise(input.bytes, 0, input.is_whole() && options.footer.is_none());
-        if !input.is_whole() {
+        if !tail.is_empty() {
             guess.find_footer(tail, tail_offset, options.footer);
-        } else if options.footer.is_some() {
+        } else if input.is_whole() && options.footer.is_some() {
             let start = guess.layout.header.end;
             guess.find_footer(&input.bytes[start as usize..], start, options.footer);
         }
@@ -106,18 +98,18 @@ pub(crate) fn guess_with_options(
     let fixed = |is_sure: bool| {
         let guess = in_utf8(input, encoding, |input| FixedGuess::with_options(input, options, may_be_utf8));
         let mut guess = guess.filter(|guess| is_sure || guess.is_convincing)?;
-        if !input.is_whole() && encoding == Encoding::Bytes {
+        if !tail.is_empty() && encoding == Encoding::Bytes {
             guess.find_footer(tail, tail_offset, options.footer);
         }
         Some(with_table(guess.notes, encoding, Layout::FixedWidth(guess.layout)))
     };
     let json = || in_utf8(input, encoding, |input| guess_json(input, encoding, options));
-    match family {
+    match format {
         _ if options.records.is_some() => json(),
         _ if options.widths.is_some() => fixed(true),
         _ if options.says_delimited() => delimited(true),
-        Some(Family::Json) => json().filter(|_| !options.selects_lines()),
-        Some(Family::FixedWidth) => fixed(true),
+        Some(TableFormat::Json) => json().filter(|_| !options.selects_lines()),
+        Some(TableFormat::FixedWidth) => fixed(true),
         _ => {
             let by_spaces = || {
                 let options = TableOptions { delimiter: Some(Delimiter::Spaces), ..options.clone() };
@@ -125,7 +117,7 @@ pub(crate) fn guess_with_options(
             };
             let json = || json().filter(|_| !options.selects_lines());
             json()
-                .or_else(|| delimited(family.is_some()))
+                .or_else(|| delimited(format.is_some()))
                 .or_else(|| fixed(false))
                 .or_else(|| delimited(true))
                 .or_else(by_spaces)

@@ -1,5 +1,7 @@
 //! Every way of storing a file must give the answers that its text does.
 
+mod guesses;
+mod options;
 mod rules;
 mod samples;
 mod storage;
@@ -8,7 +10,37 @@ mod twins;
 use std::ops::RangeBounds;
 
 use apar_format::error::Result;
+use apar_format::layout::TableOptions;
 use apar_format::query::{Array, ArrayValues, Field, TableReader};
+
+use crate::{Attributes, PackOptions, Reader, Revision, Writer};
+
+/// An archive of one file, as the writer makes it.
+fn packed(name: &str, text: impl AsRef<[u8]>, compat: Option<Revision>) -> Reader {
+    let (mut archive, text) = (Vec::new(), text.as_ref());
+    let options = PackOptions { level: crate::Level::Fast, threads: 1, compat, ..PackOptions::default() };
+    let mut writer = Writer::new(&mut archive, &options).unwrap();
+    writer.add_bytes(name, Attributes::default(), text).unwrap();
+    assert_eq!(writer.finish().unwrap().mismatches, 0);
+    Reader::new(archive).unwrap()
+}
+
+fn options_of(settings: &[(&str, &str)]) -> TableOptions {
+    let mut options = TableOptions::default();
+    settings.iter().for_each(|(name, value)| options.set(name, value).unwrap());
+    options
+}
+
+/// The number of rows, each column's name with its value in one row, and the options that its doubts name.
+fn summary(table: &TableReader, row: u64) -> String {
+    let schema = table.schema().unwrap();
+    let found = schema.iter().zip(values(table, &schema, row..row + 1).unwrap());
+    let columns: Vec<_> =
+        found.map(|(field, values)| format!("{}={}", field.name, values.concat())).collect();
+    let doubts =
+        table.doubts().unwrap().into_iter().map(|doubt| format!(" --{}", doubt.option.unwrap_or("?")));
+    format!("{}: {}{}", table.row_count(), columns.join("|"), doubts.collect::<String>())
+}
 
 fn shown(array: &Array, row: usize) -> String {
     match &array.values {
