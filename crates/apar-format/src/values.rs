@@ -85,6 +85,10 @@ impl Values {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
     /// Empty for a text column.
     pub fn numbers(&self) -> &[i64] {
         match self {

@@ -42,6 +42,7 @@ impl Place {
     }
 
     /// With its framing.
+    #[expect(clippy::len_without_is_empty, reason = "a section is never empty")]
     pub fn len(self) -> usize {
         self.payload_len as usize + OVERHEAD
     }

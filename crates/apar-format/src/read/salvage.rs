@@ -21,7 +21,7 @@ pub(super) fn salvage(sections: &mut Sections) -> Result<(Index, Vec<Notice>)> {
         checked => checked.err(),
     };
     let (mut scan, mut lists, mut notices) = (Scan::salvaging(sections), Vec::new(), Vec::new());
-    while let Some(scanned) = scan.next()? {
+    while let Some(scanned) = scan.next_section()? {
         match scanned {
             Scanned::Section { kind: kind @ (section::LIST | section::INDEX), place, .. } => {
                 lists.push((kind, place))

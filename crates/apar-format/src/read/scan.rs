@@ -70,7 +70,7 @@ impl<'a> Scan<'a> {
         Self { skips_unreadable: true, ..Self::new(sections, &|| Ok(())) }
     }
 
-    pub fn next(&mut self) -> Result<Option<Scanned<'_>>> {
+    pub fn next_section(&mut self) -> Result<Option<Scanned<'_>>> {
         let start = self.position;
         if start >= self.sections.len {
             return Ok(None);

@@ -124,7 +124,7 @@ impl Reader {
         }
         let check_cancelled = || report.check_cancelled();
         let mut scan = Scan::new(self.archive.sections(), &check_cancelled);
-        while let Some(scanned) = scan.next().map_err(|error| self.with_path(error))? {
+        while let Some(scanned) = scan.next_section().map_err(|error| self.with_path(error))? {
             let checked = match scanned {
                 Scanned::Section { kind: section::LIST, place, payload } => {
                     list::read(payload, Some(place.end()))

@@ -103,7 +103,7 @@ fn starts_like_archive(path: &Path) -> bool {
 fn read_back(file: &File, report: &Report) -> Result<()> {
     let (archive, check_cancelled) = (Archive::new(file.try_clone()?)?, || report.check_cancelled());
     let mut scan = Scan::new(archive.sections(), &check_cancelled);
-    while let Some(scanned) = scan.next()? {
+    while let Some(scanned) = scan.next_section()? {
         if let Scanned::Gap(error) = scanned {
             return Err(error);
         }

@@ -72,7 +72,8 @@ fn a_query_gives_a_field_whole_however_it_was_cut() {
 #[test]
 fn lists_and_like_columns_cost_what_one_column_does() {
     let (ragged, wide) = (series((0..600).map(|row| 20 + row * 37 % 200)), series([3000; 24].into_iter()));
-    let forms: [(&str, _, &dyn Fn(&Vec<String>) -> String); 4] = [
+    type Spell<'a> = &'a dyn Fn(&Vec<String>) -> String;
+    let forms: [(&str, _, Spell); 4] = [
         ("a.txt", &ragged, &|values| values.join(",") + ":a\n"),
         ("a.csv", &ragged, &|values| format!("7,\"LINESTRING ({})\"\n", values.join(", "))),
         ("a.csv", &wide, &|values| values.join(",") + "\n"),
