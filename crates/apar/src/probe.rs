@@ -27,6 +27,20 @@ impl Segment {
         Self { model, pages: payloads.into_iter().zip(lens()).collect() }
     }
 
+    /// Compresses `bytes` as one LZMA page.
+    pub fn of_lzma(bytes: &[u8]) -> Self {
+        Self { model: Vec::new(), pages: vec![(crate::plan::lzma::compress(bytes), bytes.len())] }
+    }
+
+    /// Decodes it as an LZMA segment.
+    pub fn decode_lzma(&self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        for (payload, raw_len) in &self.pages {
+            apar_format::lzma::decompress(payload, *raw_len, &mut bytes)?;
+        }
+        Ok(bytes)
+    }
+
     /// Decodes it as a text segment.
     pub fn decode_text(&self) -> Result<Vec<u8>> {
         let mut bytes = Vec::new();

@@ -20,7 +20,7 @@ pub struct Target {
 }
 
 /// Every target.
-pub const TARGETS: [Target; 14] = [
+pub const TARGETS: [Target; 15] = [
     splitters::DELIMITED,
     splitters::FIXED,
     splitters::JSON,
@@ -31,6 +31,7 @@ pub const TARGETS: [Target; 14] = [
     splitters::PLY,
     segments::TABLE,
     segments::TEXT,
+    segments::LZMA,
     container::CONTAINER,
     deflate::MEMBERS,
     deflate::STREAM,

@@ -14,6 +14,8 @@ pub(crate) const TABLE: Target =
     Target { name: "table", check: |input| check(input, Segment::decode_table), seeds: table_seeds };
 pub(crate) const TEXT: Target =
     Target { name: "text", check: |input| check(input, Segment::decode_text), seeds: text_seeds };
+pub(crate) const LZMA: Target =
+    Target { name: "lzma", check: |input| check(input, Segment::decode_lzma), seeds: lzma_seeds };
 
 fn check(input: &[u8], decode: fn(&Segment) -> apar::Result<Vec<u8>>) -> bool {
     let Some(segment) = parse(input) else { return false };
@@ -61,4 +63,10 @@ fn text_seeds() -> Vec<Vec<u8>> {
         spell(&Segment::of_text(&file, file.len().div_ceil(page_count), Level::Default), page_count)
     };
     prose.chain(splitters::files(20)).enumerate().map(encode).collect()
+}
+
+fn lzma_seeds() -> Vec<Vec<u8>> {
+    let calls = b"\x90\xe8\x10\x02\x00\x00".repeat(40);
+    let files = (0..4).map(|seed| tables::prose(seed, 20 << seed)).chain([calls, b"!".to_vec()]);
+    files.map(|file| spell(&Segment::of_lzma(&file), 1)).collect()
 }

@@ -153,3 +153,17 @@ fn a_run_becomes_long_strings() {
     let text = vec![0; 100_000];
     assert!(greedy(&learn(&[&text], &Options::default()), &text).len() < text.len() / 100);
 }
+
+#[test]
+fn without_phrase_rounds_strings_stop_before_the_next_word() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let words = ["north ", "south ", "east ", "west "];
+    let text: String = (0..4000).map(|n| words[(n + random.usize(..2)) % words.len()]).collect();
+    let has_phrase = |phrase_rounds| {
+        let mut options = Options::default();
+        options.phrase_rounds = phrase_rounds;
+        let alphabet = learn(&[text.as_bytes()], &options);
+        alphabet.strings().any(|string| string[..string.len() - 1].contains(&b' '))
+    };
+    assert!(has_phrase(3) && !has_phrase(0));
+}

@@ -122,3 +122,61 @@ fn as_text(stretch: &Stretch, level: Level) -> Result<Coded, String> {
     }
     Ok(Coded::new(Codec::Text, model, payloads, paging))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::split::Shape;
+    use crate::write::codec::encode;
+    use crate::write::groups::{Groups, Member};
+
+    fn stretch_of(files: Vec<Vec<u8>>) -> Stretch {
+        let mut groups = Groups::default();
+        for (content, bytes) in files.into_iter().enumerate() {
+            groups.push(Member { name: b"file"[..].into(), content, shape: Shape::Binary.into(), bytes });
+        }
+        let mut stretches = groups.drain_all();
+        assert_eq!(stretches.len(), 1);
+        stretches.remove(0)
+    }
+
+    fn coded(stretch: &Stretch, level: Level, revision: Revision) -> Coded {
+        let (coded, mismatches) = encode(stretch, Settings { revision, ..level.into() });
+        assert_eq!(mismatches, [""; 0]);
+        coded
+    }
+
+    /// Copies of some noise, each with a few bytes changed.
+    fn variants(len: usize, count: usize) -> Vec<Vec<u8>> {
+        let mut random = fastrand::Rng::with_seed(1);
+        let original: Vec<u8> = (0..len).map(|_| random.u8(..64)).collect();
+        let variant = |_| {
+            let mut bytes = original.clone();
+            (0..len / 500).for_each(|_| bytes[random.usize(..len)] = random.u8(..64));
+            bytes
+        };
+        (0..count).map(variant).collect()
+    }
+
+    #[test]
+    fn the_best_level_uses_lzma_only_for_readers_that_know_it() {
+        let stretch = stretch_of(variants(2000, 50));
+        let [old, new] =
+            [Revision::V1_0, Revision::V1_1].map(|revision| coded(&stretch, Level::Best, revision));
+        assert_eq!((old.codec, new.codec), (Codec::Zstd, Codec::Lzma));
+        assert!(new.size() < old.size());
+        assert_eq!(coded(&stretch, Level::Default, Revision::V1_1).codec, Codec::Zstd);
+    }
+
+    #[test]
+    fn like_files_share_a_page_that_is_the_same_on_any_number_of_threads() {
+        let len = 1_100_000;
+        let stretch = stretch_of(variants(len, 4));
+        let [one, three] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            pool.install(|| coded(&stretch, Level::Default, Revision::LATEST))
+        });
+        assert!(one.size() < len);
+        assert!(one.encoded.pages[0].payload == three.encoded.pages[0].payload);
+    }
+}

@@ -26,7 +26,7 @@ pub(super) const STORAGES: [&[Codec]; 5] = [
     &[Codec::Table],
     &[Codec::Table, Codec::Table, Codec::Table],
     &[Codec::Zstd, Codec::Table, Codec::Text],
-    &[Codec::Table, Codec::Zstd],
+    &[Codec::Table, Codec::Zstd, Codec::Lzma],
 ];
 
 /// Opens `text` as a file called `name`, cut evenly into segments of these codecs.
@@ -83,6 +83,7 @@ fn encode(shape: &Shape, bytes: &[u8], file_offset: u64, codec: Codec) -> (Codec
     let pages: Vec<_> = [0].iter().chain(&ends).zip(&ends).map(|(&start, &end)| &bytes[start..end]).collect();
     let (model, payloads) = match codec {
         Codec::Text => encode_text(bytes, &ends, Level::Fast),
+        Codec::Lzma => (Vec::new(), pages.iter().map(|page| crate::plan::lzma::compress(page)).collect()),
         Codec::Zstd => (Vec::new(), pages.iter().map(|page| zstd::compress(page, 1)).collect()),
         _ => (Vec::new(), pages.iter().map(|page| page.to_vec()).collect()),
     };
