@@ -10,7 +10,7 @@ The modules follow the spec's chapters, and are best read in this order:
     bits.md        bits
     codes.md       codes
     columns.md     table, integer_model, integer_stream, lattice
-    records.md     template, records, numeric, decimals, times
+    records.md     template, records, utf16, numeric, decimals, times
     binary.md      binary
     text.md        text
     lists.md       lists

@@ -5,7 +5,7 @@ from itertools import islice
 
 from .binary import BinarySpelling
 from .decimals import DecimalSpelling
-from .errors import Corrupt, require
+from .errors import require
 from .integer_model import FIRST_NUMBER, FIRST_ODD
 from .template import Count, Slot, Template
 from .times import TimeSpelling
@@ -46,10 +46,7 @@ def spell_page(
 
     if template.encoding is None:
         return b"".join(spelled_rows[0])
-    try:
-        return "".join(record.decode() for record in spelled_rows[0]).encode(template.encoding)
-    except UnicodeDecodeError as error:
-        raise Corrupt("a record to be written as UTF-16 is not valid UTF-8") from error
+    return b"".join(map(template.encoding.convert, spelled_rows[0]))
 
 
 def _spell_integers(template: Template, index: int, integers: dict[int, list[int]]) -> list[bytes]:

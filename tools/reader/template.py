@@ -10,8 +10,7 @@ from .errors import Unsupported, at_most, require
 from .numeric import NumericSpelling, limit_length
 from .text import read_strings
 from .times import TimeSpelling
-
-ENCODINGS = (None, "utf-16-le", "utf-16-be")
+from .utf16 import ENCODINGS
 
 
 class Slot(NamedTuple):
@@ -85,7 +84,7 @@ class Template:
         self._last_literal = b""
         bits.aligned_bytes(0)
         encoding = bits.number()
-        if encoding >= len(ENCODINGS):
+        if encoding not in ENCODINGS:
             raise Unsupported(f"encoding {encoding}")
         self.encoding = ENCODINGS[encoding]
         self._kind_count = bits.at_most(65536, "the number of kinds")
