@@ -6,7 +6,8 @@ use super::delimiter::{Choice, Search};
 use super::header::{Class, Texts, Verdict, classify, column, field_texts, holds_values, judge};
 use super::input::Input;
 use super::lines::{
-    comment_mark, find_declaration, is_annotation, is_rule, separator_hint, skip_lines, text_lines,
+    comment_mark, find_declaration, has_operator, is_annotation, is_rule, separator_hint, skip_lines,
+    text_lines,
 };
 use super::numbers::note_decimal_mark;
 use super::quoting::Open;
@@ -130,7 +131,14 @@ impl DelimitedGuess {
         let is_tidy = !notes.doubts.has(Doubts::SHORT_HEADER)
             && rows.iter().all(|row| row.len() == sample.usual)
             && if has_header {
-                verdict == Verdict::Header && (0..sample.usual).any(|index| holds_values(&rows, index))
+                let names = sample.texts(first);
+                // Lines like `key = value` have the same word in the header and below it.
+                let is_own = |index: usize| {
+                    column(&rows, index).all(|field| names.get(index).is_none_or(|name| field != &name[..]))
+                };
+                verdict == Verdict::Header
+                    && (0..sample.usual).all(is_own)
+                    && (0..sample.usual).any(|index| holds_values(&rows, index))
             } else {
                 rows.iter().flatten().all(|field| classify(field) != Class::Word)
             };

@@ -1,7 +1,7 @@
 //! Choosing the delimiter.
 
 use super::header::{Class, classify, count_class, heads_values, holds_values};
-use super::lines::text_lines;
+use super::lines::{has_operator, text_lines};
 use super::quoting::{Open, choose_quote, improve};
 use super::sample::{BODY_ROWS, Line, SAMPLE_BYTES, Sample};
 use crate::layout::dialect::{Dialect, Escape, Spacing};
@@ -206,6 +206,7 @@ impl<'a> Search<'a> {
             |row: &Line| DateTime::parse(sample.content(row)).is_some() || is_number(sample.content(row));
         match delimiter {
             _ if sample.share(first + 1, is_value) > 0 => false,
+            _ if has_operator(sample.content(&sample.lines[first])) => false,
             // It marks the lines, as in a list or a block of comments.
             _ if body.iter().all(|row| row[0].is_empty()) => false,
             b' ' => {

@@ -1,28 +1,25 @@
 //! Guessing the layout of a fixed-width table.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
+use super::aligned_lines::{Line, Lines, cut};
 use super::footer::{Look, find_footer};
 use super::grid::{Column, Match, Profile, join_blocks, name_blocks, words};
-use super::header::{Class, Texts, Verdict, classify, holds_values, judge};
+use super::header::{Class, Texts, Verdict, classify, column, holds_values};
 use super::input::Input;
-use super::lines::{comment_mark, is_annotation, skip_lines};
+use super::lines::{comment_mark, has_operator, is_annotation, skip_lines};
 use super::numbers::note_decimal_mark;
-use super::sample::BODY_ROWS;
 use crate::layout::encoding::Encoding;
-use crate::layout::fixed::{FixedWidth, content, one_byte_each};
+use crate::layout::fixed::{FixedWidth, content};
 use crate::layout::notes::{Doubts, Notes};
 use crate::layout::options::{Header, TableOptions};
 use crate::layout::record::line_ends;
 use crate::scalar::DateTime;
 
-/// Longer lines take no part in the guess. Offsets in a line must fit 16 bits.
-const MAX_WIDTH: usize = 1 << 14;
-/// So many rows from all over the text show which columns hold values, and how numbers are spelled.
-const SAMPLE_ROWS: usize = 64;
 /// The rows of a table that needs no name to be taken for one start within so many lines that are not annotations.
 const MAX_TITLES: usize = 6;
+/// The percentage of its lines that must be rows, and of its rows that must agree on where a word lies.
+const MIN_ROW_SHARE: usize = 90;
 /// Unless they have padded values below names, fewer rows are aligned by chance too often.
 const MIN_PLAIN_ROWS: usize = 3;
 
@@ -36,19 +33,6 @@ pub struct FixedGuess {
     pub has_unaligned_words: bool,
     /// The layout's gaps, and whether it counts characters.
     deferred: Option<(Vec<u16>, bool)>,
-}
-
-struct Line<'a> {
-    bytes: Range<usize>,
-    /// With a byte for each character, and without its line end.
-    text: Cow<'a, [u8]>,
-}
-
-/// The lines of a table, and the columns that its later rows show.
-struct Lines<'a> {
-    all: Vec<Line<'a>>,
-    /// Those that are neither annotations nor too long, by their index.
-    plain: Vec<usize>,
 }
 
 impl FixedGuess {
@@ -200,7 +184,8 @@ impl FixedGuess {
         doubts.add_if(Doubts::HEADER_MAY_BE_ROW, verdict == Verdict::LikelyHeader);
         doubts.add_if(Doubts::ROW_MAY_BE_HEADER, header.is_none() && verdict == Verdict::LikelyRow);
 
-        let sample = lines.sample(first_row);
+        let (sample, header_text) =
+            (lines.sample(first_row), header.as_ref().map(|&(index, _)| &lines.all[index].text[..]));
         let is_timestamp = |date: &Range<usize>, time: &Range<usize>| {
             sample
                 .iter()
@@ -222,30 +207,67 @@ impl FixedGuess {
 
         let rows: Vec<Texts> =
             sample.iter().map(|row| cut(row, columns.iter().map(|column| &column.values))).collect();
-        let value_columns = (0..columns.len()).filter(|&index| holds_values(&rows, index)).count();
+        note_decimal_mark(&rows, None, &mut self.notes);
+        let header = header_text.filter(|_| matched > Some(Match::Loose));
+        self.weigh(&sample, &rows, &columns, header, blocks.len());
+        // Prose and code have blank lines and comments all through them.
+        let below = lines.all.iter().filter(|line| line.bytes.start >= rows_start).count();
+        let row_count = lines.texts(first_row).len();
+        self.is_convincing &= titles <= MAX_TITLES.min(row_count) && row_count * 100 >= below * MIN_ROW_SHARE;
+        Some(())
+    }
+
+    /// Judges whether some rows show a table. `rows` are the fields of `sample`, which has so many `blocks`.
+    fn weigh(
+        &mut self,
+        sample: &[&[u8]],
+        rows: &[Texts],
+        columns: &[Column],
+        header: Option<&[u8]>,
+        blocks: usize,
+    ) {
+        let value_columns = (0..columns.len()).filter(|&index| holds_values(rows, index)).count();
         let word_count = |row: &&[u8]| words(row).count();
         let is_padded = sample.iter().any(|row| row.trim_ascii().windows(2).any(|pair| pair == b"  "));
-        let is_named = matched > Some(Match::Loose);
-        self.has_unaligned_words = sample
-            .iter()
-            .all(|row| word_count(row) == word_count(&sample[0]) && word_count(row) > blocks.len())
-            && (!is_padded || (!is_named && value_columns == columns.len()));
-        let has_values = if is_named {
-            value_columns > 0 || (is_padded && verdict == Verdict::Header)
-        } else {
-            value_columns == columns.len()
+        let has_only_values = value_columns == columns.len();
+        self.has_unaligned_words =
+            sample.iter().all(|row| word_count(row) == word_count(&sample[0]) && word_count(row) > blocks)
+                && (!is_padded || (header.is_none() && has_only_values));
+
+        // Words start or end at one place in nearly all rows. Numbers may be aligned at their points instead.
+        let is_aligned = |(index, own): (usize, &Column)| {
+            let filled = column(rows, index).filter(|field| !field.is_empty()).count();
+            let most_at = |edge: fn(Range<usize>) -> usize| {
+                let inside = |row: &&[u8]| {
+                    let mut words =
+                        words(row).filter(|word| word.end > own.values.start && word.start < own.values.end);
+                    words.next().map(|first| edge(first.start..words.last().unwrap_or(first).end))
+                };
+                let mut edges: Vec<usize> = sample.iter().filter_map(inside).collect();
+                edges.sort_unstable();
+                edges.chunk_by(|a, b| a == b).map(<[_]>::len).max().unwrap_or(0)
+            };
+            holds_values(rows, index)
+                || most_at(|text| text.start).max(most_at(|text| text.end)) * 100 >= filled * MIN_ROW_SHARE
         };
-        let least_rows = if is_named && is_padded && value_columns > 0 { 1 } else { MIN_PLAIN_ROWS };
-        let is_mostly_filled = rows
-            .iter()
-            .all(|row| row.iter().filter(|field| !field.is_empty()).count() * 2 >= row.len().min(3));
-        self.is_convincing = has_values
-            && rows.len() >= least_rows
-            && titles <= MAX_TITLES.min(rows.len())
-            && is_mostly_filled
-            && !self.has_unaligned_words;
-        note_decimal_mark(&rows, None, &mut self.notes);
-        Some(())
+        let has_evidence = match header {
+            None => has_only_values && rows.len() >= MIN_PLAIN_ROWS,
+            Some(header) if has_operator(header) => false,
+            Some(header) if is_annotation(header) => value_columns * 2 > columns.len(),
+            Some(_) if value_columns > 0 => is_padded || rows.len() >= MIN_PLAIN_ROWS,
+            // Words alone must fill every column, with wide gaps between.
+            Some(_) => {
+                let has_wide_gaps = self.layout.gaps.iter().all(|&width| width > 1);
+                has_wide_gaps
+                    && rows.len() >= MIN_PLAIN_ROWS
+                    && rows.iter().flatten().all(|field| !field.is_empty())
+            }
+        };
+        let has_two_fields = |row: &Texts| row.iter().filter(|field| !field.is_empty()).count() > 1;
+        self.is_convincing = has_evidence
+            && !self.has_unaligned_words
+            && rows.iter().filter(|row| has_two_fields(row)).count() * 2 > rows.len()
+            && columns.iter().enumerate().all(is_aligned);
     }
 
     /// Sets the starts, at the start of each gap unless a name reaches into that.
@@ -327,125 +349,5 @@ impl FixedGuess {
         if is_same {
             self.layout = plain;
         }
-    }
-}
-
-/// The text of a line in each block, and in the gap before it.
-fn cut<'a, 'b>(line: &'a [u8], blocks: impl ExactSizeIterator<Item = &'b Range<usize>>) -> Texts<'a> {
-    let (count, mut start) = (blocks.len(), 0);
-    let field = |(index, block): (usize, &Range<usize>)| {
-        let mut end = if index + 1 == count { line.len() } else { block.end.clamp(start, line.len()) };
-        // A name may be wider than its values.
-        if end > start && line[end - 1].is_ascii_alphabetic() {
-            end += line[end..].iter().take_while(|byte| byte.is_ascii_alphabetic()).count();
-        }
-        line[std::mem::replace(&mut start, end)..end].trim_ascii().into()
-    };
-    blocks.enumerate().map(field).collect()
-}
-
-impl<'a> Lines<'a> {
-    fn new(text: &'a [u8], start: usize, by_characters: bool, options: &TableOptions) -> Self {
-        let mut next = start;
-        let line = |len: usize| {
-            let bytes = std::mem::replace(&mut next, start + len)..start + len;
-            let own = content(&text[bytes.clone()]);
-            Line { bytes, text: if by_characters { one_byte_each(own) } else { own.into() } }
-        };
-        let all: Vec<Line> = line_ends(&text[start..]).map(line).collect();
-        let is_plain = |line: &[u8]| {
-            let is_comment = options
-                .comment
-                .as_ref()
-                .is_some_and(|mark| !mark.is_empty() && line.starts_with(mark.as_bytes()));
-            line.len() < MAX_WIDTH && !is_annotation(line) && !is_comment
-        };
-        Self { plain: (0..all.len()).filter(|&index| is_plain(&all[index].text)).collect(), all }
-    }
-
-    /// The plain lines from the one at `from` on.
-    fn texts(&self, from: usize) -> impl ExactSizeIterator<Item = &[u8]> {
-        self.plain[from.min(self.plain.len())..].iter().map(|&index| &self.all[index].text[..])
-    }
-
-    fn sample(&self, from: usize) -> Vec<&[u8]> {
-        self.texts(from).step_by(self.texts(from).len().div_ceil(SAMPLE_ROWS).max(1)).collect()
-    }
-
-    /// The first plain line that fits the columns, and whether it is their header.
-    fn find_start(
-        &self,
-        blocks: &[Range<usize>],
-        late: usize,
-        options: &TableOptions,
-    ) -> Option<(usize, Verdict)> {
-        let rows: Vec<Texts> = self.sample(late).iter().map(|row| cut(row, blocks.iter())).collect();
-        let value_columns: Vec<usize> =
-            (0..blocks.len()).filter(|&index| holds_values(&rows, index)).collect();
-        let fits = |line: &[u8]| {
-            let fields = cut(line, blocks.iter());
-            let count = |class: Class| {
-                value_columns.iter().filter(|&&index| classify(&fields[index]) == class).count()
-            };
-            let is_filled = fields.iter().filter(|field| !field.is_empty()).count() * 2 > fields.len();
-            let (values, words) = (count(Class::Value), count(Class::Word));
-            let is_prose = !line.trim_ascii().windows(2).any(|pair| pair == b"  ")
-                && words + values < value_columns.len();
-            if value_columns.is_empty() {
-                is_filled
-            } else {
-                (values > words || (words == 0 && is_filled)) && !is_prose
-            }
-        };
-        let first = if options.skip.is_some() {
-            self.plain.first().map(|_| 0)?
-        } else {
-            self.texts(0).position(fits)?
-        };
-        let line = cut(self.texts(first).next()?, blocks.iter());
-        let body: Vec<Texts> =
-            self.texts(first + 1).take(BODY_ROWS).map(|row| cut(row, blocks.iter())).collect();
-        Some(match options.header {
-            // The line that would have been the header is a row.
-            Some(Header::No)
-                if first > 0 && self.header_above(self.plain[first], blocks, false).is_some() =>
-            {
-                (first - 1, Verdict::Row)
-            }
-            Some(Header::No) => (first, Verdict::Row),
-            Some(_) => (first, if first == 0 { Verdict::Header } else { Verdict::Row }),
-            None => (first, judge(&line, &body)),
-        })
-    }
-
-    /// The line above the first row that names the columns best: the last, or the one above a line of units.
-    fn header_above(
-        &self,
-        first_row: usize,
-        blocks: &[Range<usize>],
-        is_sure: bool,
-    ) -> Option<(usize, (Vec<Column>, Match))> {
-        let has_words = |&index: &usize| {
-            self.all[index].text.iter().any(u8::is_ascii_alphabetic) && self.all[index].text.len() < MAX_WIDTH
-        };
-        let nearest = (0..first_row).rev().filter(has_words).take(2);
-        let candidates = nearest.map(|index| (index, name_blocks(blocks, &self.all[index].text)));
-        let named = |columns: &[Column]| columns.iter().filter(|column| column.name.is_some()).count();
-        let is_names = |index: usize, columns: &[Column], matched: Match| {
-            let text = &self.all[index].text;
-            let is_sentence = matched != Match::Aligned
-                && (text.trim_ascii_end().ends_with(b".")
-                    || comment_mark(text).is_some() && text.contains(&b':'));
-            named(columns) * 2 > columns.len() && named(columns) > 1 && !is_sentence
-        };
-        let candidates =
-            candidates.filter(|(index, (columns, matched))| is_sure || is_names(*index, columns, *matched));
-        candidates.min_by_key(|(index, (columns, matched))| {
-            let text = &self.all[*index].text;
-            let is_units = words(text).filter(|word| matches!(text[word.start], b'(' | b'[' | b'-')).count()
-                * 2
-                >= words(text).count();
-            (is_units, std::cmp::Reverse((*matched, named(columns))))
-        })
     }
 }

@@ -79,11 +79,18 @@ pub(crate) fn declared_names<'a>(text: &'a [u8], keyword: &'a [u8]) -> impl Iter
 pub(super) fn find_declaration(text: &[u8], count: usize) -> Option<Vec<u8>> {
     let mut declarations: Vec<(Vec<u8>, &[u8])> = text_lines(text)
         .filter_map(|(line, _)| declaration(text[line].trim_ascii_start()))
-        // A colon marks a tag with its value, as in the header of a SAM file.
+        // `#` starts the directives of C, and a colon marks a tag with its value, as in the header of a SAM file.
+        .filter(|(word, _)| word[0] != b'#')
         .filter(|(word, name)| word[1..].iter().all(u8::is_ascii_alphabetic) && name.get(2) != Some(&b':'))
         .map(|(word, name)| (word.to_ascii_lowercase(), name))
         .collect();
     declarations.sort_unstable();
     let mut keywords = declarations.chunk_by(|a, b| a.0 == b.0);
     keywords.find(|same| count > 1 && same.len() == count).map(|same| same[0].0.clone())
+}
+
+/// Whether a line has a word like `=` or `=>`, which settings and code do and a header does not.
+pub(super) fn has_operator(line: &[u8]) -> bool {
+    line.split(u8::is_ascii_whitespace)
+        .any(|word| word.iter().all(u8::is_ascii_punctuation) && word.iter().any(|byte| b"=>".contains(byte)))
 }

@@ -2,6 +2,7 @@
 //!
 //! Each guess takes what the options say as given, and records its doubts about the rest.
 
+mod aligned_lines;
 mod body;
 mod delimited;
 mod delimiter;

@@ -126,6 +126,20 @@ fn fixed_width_cuts_no_word() {
 }
 
 #[test]
+fn prose_and_code_stay_lines() {
+    let texts = [
+        "The first line.\nAnd here is the second one.\n",
+        "#include <a.h>   <b.h>\n\nint f(int a) {\n    return   a;\n}\n\nint g() {\n    return   1;\n}\n",
+        "Git 2.4 Notes\n=============\n\n * One fix  to this,\n   and more of it.\n\n * Another  fix.\n   It is small.\n",
+        "style = space\nsize = 4\nwidth = 80\ndepth = 2\nlimit = 9\n",
+    ];
+    for text in texts {
+        let table = packed("a.txt", text, None).open_table("a.txt").unwrap();
+        assert!(table.schema().is_err() && table.row_count() as usize == text.lines().count(), "{text}");
+    }
+}
+
+#[test]
 fn json_records_are_found_wherever_they_are() {
     let list = r#"[{"a": 1}, {"a": 2}, {"a": 3}, {"a": 4}, {"a": 5}]"#;
     check("a.json", format!(r#"{{"n": 5, "r": {{"items": {list}}}, "z": {{"a": 9}}}}"#), "5: a=2");
