@@ -43,7 +43,8 @@ fn check(input: &[u8]) -> bool {
     let opened = Reader::new(archive).unwrap().open_table_with(name, &options);
     match opened.and_then(|table| Ok((table.schema()?, table))) {
         Ok((schema, table)) => {
-            let rows: usize = table.batches(&schema, ..).unwrap().map(|batch| batch.unwrap().rows.count()).sum();
+            let rows: usize =
+                table.batches(&schema, ..).unwrap().map(|batch| batch.unwrap().rows.count()).sum();
             assert_eq!(table.copy_rows(.., None, &mut std::io::sink()).unwrap(), rows as u64);
             table.doubts().and(table.description()).unwrap();
             true
@@ -63,5 +64,8 @@ fn seeds() -> Vec<Vec<u8>> {
     ];
     let generated = (0..24).map(|seed| tables::delimited(seed, 12)).chain((0..6).map(tables::aligned));
     let files = written.map(Vec::from).into_iter().chain(generated);
-    files.zip(0..).map(|(file, number)| [&file[..], &[u8::MAX - number % 2, u8::MAX - number]].concat()).collect()
+    files
+        .zip(0..)
+        .map(|(file, number)| [&file[..], &[u8::MAX - number % 2, u8::MAX - number]].concat())
+        .collect()
 }

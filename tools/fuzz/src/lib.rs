@@ -2,6 +2,7 @@
 
 mod container;
 mod deflate;
+mod guesses;
 #[path = "../../../crates/apar/src/split/shape_tests/samples.rs"]
 mod samples;
 mod segments;
@@ -20,7 +21,7 @@ pub struct Target {
 }
 
 /// Every target.
-pub const TARGETS: [Target; 15] = [
+pub const TARGETS: [Target; 16] = [
     splitters::DELIMITED,
     splitters::FIXED,
     splitters::JSON,
@@ -29,6 +30,7 @@ pub const TARGETS: [Target; 15] = [
     splitters::SQL,
     splitters::NPY,
     splitters::PLY,
+    guesses::GUESS,
     segments::TABLE,
     segments::TEXT,
     segments::LZMA,

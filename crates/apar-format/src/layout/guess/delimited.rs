@@ -131,13 +131,8 @@ impl DelimitedGuess {
         let is_tidy = !notes.doubts.has(Doubts::SHORT_HEADER)
             && rows.iter().all(|row| row.len() == sample.usual)
             && if has_header {
-                let names = sample.texts(first);
-                // Lines like `key = value` have the same word in the header and below it.
-                let is_own = |index: usize| {
-                    column(&rows, index).all(|field| names.get(index).is_none_or(|name| field != &name[..]))
-                };
                 verdict == Verdict::Header
-                    && (0..sample.usual).all(is_own)
+                    && !has_operator(sample.content(line))
                     && (0..sample.usual).any(|index| holds_values(&rows, index))
             } else {
                 rows.iter().flatten().all(|field| classify(field) != Class::Word)
