@@ -150,7 +150,12 @@ pub fn learn(pieces: &[&[u8]], options: &Options) -> Alphabet {
             let joins = pairs.filter_map(|pair| join(&alphabet, &usage, pair, options.terminator)).collect();
             let mut joins = best_joins(joins, &usage, room as usize);
             if stride == 1 && joins.len() <= candidates.len() / SETTLED_STRINGS_PER_JOIN {
-                rounds_left = rounds_left.min(options.careful_rounds.max(joins.len().min(1)));
+                rounds_left = if rounds_left > options.phrase_rounds {
+                    // The words have settled, and the phrases are still to come.
+                    options.phrase_rounds + 1
+                } else {
+                    rounds_left.min(options.careful_rounds.max(joins.len().min(1)))
+                };
             }
             candidates.append(&mut joins);
         }
