@@ -16,6 +16,9 @@ const MIDDLE_PAGE_LEN: usize = 4 << 20;
 const TINY_LOSS: f64 = 0.01;
 const SMALL_LOSS: f64 = 0.04;
 const LARGE_LOSS: f64 = 1.0;
+/// zstd's own default finds repeats this near. Even the fast level may lose only this share to them.
+const NEAR_DISTANCE: usize = 2 << 20;
+const NEAR_LOSS: f64 = 0.25;
 
 /// Strings of these lengths are followed: phrases, and single numbers in binary data.
 const PHRASE_LEN: usize = 8;
@@ -50,6 +53,7 @@ struct Reach {
     new: usize,
     beyond_short_page: usize,
     beyond_middle_page: usize,
+    near_but_beyond_middle_page: usize,
 }
 
 impl Reach {
@@ -67,7 +71,10 @@ impl Reach {
                 continue;
             };
             reach.beyond_short_page += usize::from(last / SHORT_PAGE_LEN != place / SHORT_PAGE_LEN);
-            reach.beyond_middle_page += usize::from(last / MIDDLE_PAGE_LEN != place / MIDDLE_PAGE_LEN);
+            if last / MIDDLE_PAGE_LEN != place / MIDDLE_PAGE_LEN {
+                reach.beyond_middle_page += 1;
+                reach.near_but_beyond_middle_page += usize::from(place - last <= NEAR_DISTANCE);
+            }
         }
         reach
     }
@@ -80,7 +87,9 @@ impl Reach {
         };
         if self.beyond_short_page as f64 <= short_loss * self.new as f64 {
             SHORT_PAGE_LEN
-        } else if self.beyond_middle_page as f64 <= middle_loss * self.new as f64 {
+        } else if self.beyond_middle_page as f64 <= middle_loss * self.new as f64
+            && self.near_but_beyond_middle_page as f64 <= NEAR_LOSS * self.new as f64
+        {
             MIDDLE_PAGE_LEN
         } else {
             LONGEST_PLAIN
