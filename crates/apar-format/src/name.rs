@@ -36,7 +36,7 @@ pub fn lineage(name: &[u8]) -> impl Iterator<Item = &[u8]> {
 /// other character that controls a terminal or reorders text, and each that is not UTF-8, becomes `\xHH`.
 ///
 /// ```
-/// assert_eq!(apar::escape(b"caf\xe9\n\x1b[2J"), r"caf\xe9\n\x1b[2J");
+/// assert_eq!(apar_format::escape(b"caf\xe9\n\x1b[2J"), r"caf\xe9\n\x1b[2J");
 /// ```
 pub fn escape(name: &[u8]) -> String {
     let mut text = String::with_capacity(name.len());

@@ -4,11 +4,18 @@ use crate::sandbox::{Sandbox, noise, table};
 
 const NAMES: [&str; 4] = ["a", "b", "c", "d"];
 
-/// Four stored files, each in a segment of its own, and the archive's bytes.
+/// A file of this length shares its segment with no other.
+const LONE_FILE_LEN: usize = (8 << 20) + 1000;
+
 fn packed() -> (Sandbox, Vec<u8>) {
+    packed_with(600_000)
+}
+
+/// Four stored files of one length, and the archive's bytes.
+fn packed_with(len: usize) -> (Sandbox, Vec<u8>) {
     let sandbox = Sandbox::new();
     for (seed, name) in (0..).zip(NAMES) {
-        sandbox.write(format!("data/{name}"), noise(seed, 600_000));
+        sandbox.write(format!("data/{name}"), noise(seed, len));
     }
     let archive = sandbox.apar(0, "pack data -o -").stdout;
     (sandbox, archive)
@@ -67,7 +74,7 @@ fn salvage_keeps_the_rest_of_a_file_and_says_what_is_lost() {
 
 #[test]
 fn salvage_needs_no_index_footer_or_header() {
-    let (sandbox, archive) = packed();
+    let (sandbox, archive) = packed_with(LONE_FILE_LEN);
     let [b, c, d] = ["data/b", "data/c", "data/d"].map(|name| position_of(&sandbox.read(name), &archive));
     assert_salvages(&sandbox, &archive[..archive.len() - 1], &NAMES);
     assert_salvages(&sandbox, &archive[..d + 1000], &["a", "b", "c"]).says("data/d: ");

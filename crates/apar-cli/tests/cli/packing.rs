@@ -60,9 +60,9 @@ fn unreadable_files_are_named_and_the_rest_is_packed() {
 #[test]
 fn files_that_change_meanwhile_are_named_and_the_archive_is_valid() {
     let sandbox = Sandbox::new();
-    ["data/0-grows", "data/1-shrinks"]
-        .into_iter()
-        .for_each(|name| sandbox.write(name, noise(name.len() as u64, 17 << 20)));
+    // The first has three segments, so that it is still being read when the first is written.
+    sandbox.write("data/0-grows", noise(1, 65 << 20));
+    sandbox.write("data/1-shrinks", noise(2, 17 << 20));
     ["data/fifo", "data/grows", "data/shrinks", "data/stays", "data/vanishes"]
         .into_iter()
         .for_each(|name| sandbox.write(name, name));
