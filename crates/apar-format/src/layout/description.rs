@@ -93,13 +93,14 @@ impl Layout {
     pub(crate) fn differing_option(&self, other: &Self) -> Option<&'static str> {
         let ((own, own_lines), (other_description, other_lines)) = (self.describe()?, other.describe()?);
         let moves_cuts = matches!(other, Self::FixedWidth(other) if other.counts_characters || !other.header_starts.is_empty());
+        let has_long_quotes = matches!(other, Self::Delimited(other) if other.dialect.has_long_quotes);
         let other = other_description;
         let differences = [
             ("records", other.format == TableFormat::Json && own.format != TableFormat::Json),
             ("delimiter", own.delimiter != other.delimiter),
             ("skip", own_lines[0] != other_lines[0]),
             ("header", own.header != other.header),
-            ("quote", own.quote != other.quote),
+            ("quote", own.quote != other.quote || has_long_quotes),
             ("escape", other.escape.is_some() && own.escape != other.escape),
             ("widths", own.widths.len() != other.widths.len() || moves_cuts),
         ];

@@ -37,6 +37,13 @@ impl Layout {
         }
     }
 
+    /// Whether the first bytes of a file end inside a quoted field that starts in their first half.
+    pub(crate) fn may_have_long_quote(&self, start: &[u8]) -> bool {
+        let Self::Delimited(layout) = self else { return false };
+        let dialect = Dialect { has_long_quotes: true, ..layout.dialect };
+        Delimited { dialect, ..layout.clone() }.decided_len(start, 0) < start.len() / 2
+    }
+
     /// The layout of text that is only some of this one's rows.
     pub(crate) fn of_rows_alone(&self) -> Self {
         let mut layout = self.clone();

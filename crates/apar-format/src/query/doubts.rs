@@ -50,7 +50,7 @@ const LAYOUT_DOUBTS: [(Doubts, &str, &str); 15] = [
     (
         Doubts::SHORT_HEADER,
         "header",
-        "its header is one name short, so the names may start at the first column or the second",
+        "its header is one name short, so its names may be meant from-first or from-second",
     ),
     (
         Doubts::SECOND_HEADER,

@@ -20,6 +20,8 @@ use crate::scalar::{DateTime, DecimalMark};
 const TAIL_LEN: u64 = 1 << 20;
 /// So much of a file is read to say what is doubtful about it, or why it is no table: a page or two.
 const GLANCE_LEN: usize = 64 << 10;
+/// Enough to tell whether a quote that is still open after that closes within the reach of release 1.0.
+const LONG_GLANCE_LEN: u64 = 512 << 10;
 
 pub(super) struct Reading {
     /// Those of the entry, or of the guess that the options led to. Its doubts are those that no option settles.
@@ -203,7 +205,10 @@ impl Subject<'_> {
 
     /// What would be guessed today from the file's start, if that is a table.
     pub(super) fn glance(&self, own: &Layout) -> Result<Option<Notes>> {
-        let head = self.read(0..GLANCE_LEN as u64)?;
+        let mut head = self.read(0..GLANCE_LEN as u64)?;
+        if own.may_have_long_quote(&head) {
+            head = self.read(0..LONG_GLANCE_LEN)?;
+        }
         let input = self.input(&head);
         let Some(encoding) = input.encoding() else { return Ok(None) };
         Ok(guess_with_options(input, &[], encoding, own.format(), &TableOptions::default(), true))

@@ -337,6 +337,7 @@ impl FixedGuess {
             let (offset, line) = (start as u64, &text[std::mem::replace(&mut start, end).min(end)..end]);
             let split = match offset {
                 _ if full.header.contains(&offset) => FixedWidth::header_fields,
+                _ if full.keeps_starts(line) => return true,
                 _ if offset >= full.header.end && full.filter.keeps(line, offset) => FixedWidth::fields,
                 _ => return true,
             };

@@ -88,26 +88,41 @@ pub(super) struct Open {
 /// Takes escapes and padding if they leave fewer faults in `text`. It is scanned only if it shows signs of them.
 pub(super) fn improve(text: &[u8], dialect: Dialect, usual: Option<usize>, open: &mut Open) -> Dialect {
     let Dialect { delimiter, quote, escape, spacing, .. } = dialect;
-    let has = |bytes: &[u8]| memmem::find(text, bytes).is_some();
+    // A sign counts only if the dialect has a fault in its line, which spares scanning most texts again.
+    let has_faults = |signs: &[usize]| {
+        !signs.is_empty()
+            && (usual.is_none() || Fit::of(&lines_at(text, signs), dialect, usual).faults() != (0, 0))
+    };
     let mut rivals = Vec::new();
-    if spacing == Spacing::None
-        && delimiter != b' '
-        && quote
-            .is_some_and(|quote| has(&[quote]) && has(&[delimiter, b' ', quote]) || has(&[b' ', b' ', quote]))
-    {
-        rivals.push((None, Some(Spacing::Padded)));
+    if let Some(quote) = quote.filter(|&quote| {
+        spacing == Spacing::None && delimiter != b' ' && memchr::memchr(quote, text).is_some()
+    }) {
+        let follows_delimiter =
+            |&at: &usize| text[..at].iter().rfind(|&&byte| byte != b' ') == Some(&delimiter);
+        if has_faults(&memmem::find_iter(text, &[b' ', quote]).filter(follows_delimiter).collect::<Vec<_>>())
+        {
+            rivals.push((None, Some(Spacing::Padded)));
+        }
     }
-    if (open.escape_in_quotes || open.escape_anywhere) && has(b"\\") {
-        let in_quotes = quote.is_some_and(|quote| has(&[b'\\', quote]));
-        let anywhere = [delimiter, b'\n', b'\r'].iter().any(|&hidden| has(&[b'\\', hidden]));
-        if in_quotes && open.escape_in_quotes && escape == Escape::None {
+    if open.escape_in_quotes || open.escape_anywhere {
+        let (mut in_quotes, mut anywhere) = (Vec::new(), Vec::new());
+        for at in memchr_iter(b'\\', text) {
+            match text.get(at + 1) {
+                Some(&next) if Some(next) == quote => in_quotes.push(at),
+                Some(&next) if next == delimiter || next == b'\n' || next == b'\r' => {
+                    anywhere.extend([at, at + 2])
+                }
+                _ => {}
+            }
+        }
+        if open.escape_in_quotes && escape == Escape::None && has_faults(&in_quotes) {
             rivals.push((Some(Escape::InQuotes(b'\\')), None));
         }
-        if anywhere && open.escape_anywhere {
+        if open.escape_anywhere && has_faults(&anywhere) {
             rivals.push((Some(Escape::Anywhere(b'\\')), None));
         }
-        open.escape_in_quotes &= !in_quotes;
-        open.escape_anywhere &= !in_quotes && !anywhere;
+        open.escape_in_quotes &= in_quotes.is_empty();
+        open.escape_anywhere &= in_quotes.is_empty() && anywhere.is_empty();
     }
     if rivals.is_empty() {
         return dialect;
@@ -125,6 +140,19 @@ pub(super) fn improve(text: &[u8], dialect: Dialect, usual: Option<usize>, open:
         }
     }
     best.0
+}
+
+/// The lines that hold some rising places, each once.
+fn lines_at(text: &[u8], places: &[usize]) -> Vec<u8> {
+    let (mut lines, mut end) = (Vec::new(), 0);
+    for &place in places {
+        if (end..text.len()).contains(&place) {
+            let start = memchr::memrchr(b'\n', &text[end..place]).map_or(end, |at| end + at + 1);
+            end = memchr::memchr(b'\n', &text[place..]).map_or(text.len(), |at| place + at + 1);
+            lines.extend_from_slice(&text[start..end]);
+        }
+    }
+    lines
 }
 
 /// Whether the quotes of `text` are likelier text than marks, and if so whether they could also be marks.

@@ -1,11 +1,17 @@
 //! Options at read time, on archives with notes and without.
 
-use apar_format::layout::{Delimiter, Header};
+use std::sync::Arc;
+
+use apar_format::container::head::Codec;
+use apar_format::layout::{Delimited, Delimiter, Dialect, Encoding, Header};
 use apar_format::query::{DataType, Field};
 use proptest::prelude::*;
 
+use super::storage::store_as;
 use super::{options_of, packed, samples, spelled, summary, values};
 use crate::Revision;
+use crate::split::Shape;
+use crate::split::delimited::DelimitedFile;
 use crate::tests::seeded;
 
 #[track_caller]
@@ -73,6 +79,20 @@ fn a_scanned_file_reads_like_a_counted_one() {
     assert_eq!(scanned.schema().unwrap(), counted.schema().unwrap());
     for columns in [None, Some(&[2, 0][..])] {
         assert!(spelled(&scanned, 7.., columns) == spelled(&counted, 7.., columns));
+    }
+}
+
+#[test]
+fn a_layout_without_notes_is_guessed_again_for_its_doubts() {
+    let long = format!("a,b\n1,\"{}\"\n", "x\n".repeat(200_000));
+    for (text, header_len, options) in
+        [("a,b\n1,2\n", 4, ""), ("a,b\nx,1,2\ny,3,4\n", 4, "header"), (&long, 4, "quote")]
+    {
+        let layout = Delimited::new(Encoding::Bytes, Dialect::new(b','), 0..header_len);
+        let shape =
+            Shape::Columns { name: "delimited", splitter: Arc::new(DelimitedFile::with_layout(layout)) };
+        let doubts = store_as(&shape, text.as_bytes(), &[Codec::Stored]).doubts().unwrap();
+        assert_eq!(doubts.iter().filter_map(|doubt| doubt.option).collect::<String>(), options);
     }
 }
 
