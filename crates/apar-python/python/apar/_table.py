@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from . import _native, _pandas
 from ._errors import ChangedError, TableWarning
 from ._fork import PerProcess
+from ._members import find_entry_or_member
 from ._optional import require
 from ._options import SpelledOptions
 from ._source import Connection
@@ -49,7 +50,7 @@ class _Entry:
 
     def _open(self) -> _native.TableReader:
         name = os.fsencode(self.name)
-        fields = self.connection.reader.find(name)
+        fields = find_entry_or_member(self.connection.reader, name)
         if fields is None or (fields[2], fields[5]) != self.fingerprint:
             raise ChangedError(f"{self.name} in {self.connection.location} has changed since it was opened")
         return self.connection.table(name, self.options)

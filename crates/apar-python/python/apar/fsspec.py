@@ -19,6 +19,7 @@ from ._caches import guard_blocks
 from ._errors import AparWarning
 from ._handle import BinaryFile
 from ._links import linked_file, restore_links
+from ._members import find_entry_or_member
 from ._retry import with_retries
 from ._source import AnyPath, locate, locate_in
 
@@ -65,13 +66,10 @@ class AparFileSystem(fsspec.AbstractFileSystem):  # type: ignore[misc]
 
     def info(self, path: str, **_: Any) -> dict[str, Any]:
         name, reader = self._strip_protocol(path), self.archive._reader
-        if fields := reader.find(os.fsencode(name)):
+        if fields := find_entry_or_member(reader, os.fsencode(name)):
             return self._details(entry_of(fields))
         if not name or reader.entries(os.fsencode(name + "/"), 1):
             return _implied_folder(name)
-        for member in map(entry_of, reader.members(os.fsencode(name), 1)):
-            if member.name == name:
-                return self._details(member)
         raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), name)
 
     def ls(self, path: str, detail: bool = True, **_: Any) -> list[dict[str, Any]] | list[str]:
