@@ -78,6 +78,40 @@ proptest! {
     }
 
     #[test]
+    fn a_cut_keeps_the_rows_of_any_dialect(
+        text in texts(),
+        want in 0..400usize,
+        escape in prop::sample::select(&[Escape::None, Escape::Anywhere(b'\\')][..]),
+        spacing in prop::sample::select(&[Spacing::None, Spacing::Padded, Spacing::Runs][..]),
+    ) {
+        let dialect = Dialect { escape, spacing, has_long_quotes: true, ..CSV };
+        let (layout, bytes) = (Layout::Delimited(Delimited::new(Encoding::Bytes, dialect, 0..0)), text.as_bytes());
+        let (before, after) = bytes.split_at(layout.cut(bytes, 0, want).unwrap_or(0));
+        let rows = layout.count_rows(before, 0) + layout.count_rows(after, before.len() as u64);
+        prop_assert_eq!(rows, layout.count_rows(bytes, 0));
+    }
+
+    #[test]
+    fn any_bytes_come_back_from_loose_utf8(bytes in prop::collection::vec(prop::sample::select(&b"\0\0\0aa\n\xd8\xdc\xff"[..]), 0..40)) {
+        for encoding in [Encoding::Utf16Le, Encoding::Utf16Be] {
+            let (mut text, mut back) = (Vec::new(), Vec::new());
+            encoding.to_loose_utf8(&bytes, &mut text).widen(&text, &mut back).unwrap();
+            prop_assert_eq!((&back, Encoding::wide_len(&text)), (&bytes, bytes.len()));
+        }
+    }
+
+    #[test]
+    fn fixed_width_fields_cover_their_line_and_cut_no_word(line in "[ aé1]{0,30}", widths in prop::collection::vec((0..6u16, 1..4u16), 1..5)) {
+        let starts = widths.iter().scan(0, |end, &(value, gap)| Some(std::mem::replace(end, *end + value + gap) + value));
+        let gaps = widths.iter().map(|&(_, gap)| gap).collect();
+        let (layout, mut fields) = (fixed::FixedWidth { starts: starts.collect(), gaps, counts_characters: true, ..Default::default() }, Vec::new());
+        layout.fields(line.as_bytes(), &mut fields);
+        let fields: Vec<&str> = fields.into_iter().map(|field| &line[field]).collect();
+        prop_assert_eq!(fields.concat(), &line[..]);
+        prop_assert!(fields.iter().flat_map(|field| field.split_whitespace()).eq(line.split_whitespace()));
+    }
+
+    #[test]
     fn cutting_and_widening_keep_the_rows(text in texts(), want in 0..400usize) {
         let rows = layout(Encoding::Bytes, 0..0).count_rows(text.as_bytes(), 0);
         for encoding in [Encoding::Bytes, Encoding::Utf16Le, Encoding::Utf16Be] {
