@@ -14,6 +14,7 @@ from pathlib import Path
 
 from .assemble.entries import Entry, Kind
 from .manifest import ROOT
+from .nested_files import reads, routes, series
 
 SAMPLE = ROOT / "testdata/sample"
 
@@ -90,3 +91,7 @@ def every_packing() -> Iterator[Packing]:
     yield Packing(
         "containers", "A gzip file, and a zip in a tar.gz, packed by their content", [], containers()
     )
+    lists = [Entry(b"lists", kind=Kind.FOLDER, mode=0o755), reads(), routes(), series()]
+    description = "FASTQ, XML and lists of numbers, packed with repeats and derived columns"
+    yield Packing("lists", description, [], lists)
+    yield Packing("lists-best", f"{description} at the best level", ["--best"], lists)

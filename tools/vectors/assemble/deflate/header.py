@@ -62,7 +62,8 @@ class Header:
     def steps(self) -> list[tuple[Step, Step]]:
         """Each with the one that is expected in its place."""
         literals, distances = self.lengths
-        joined, steps, at = [*literals, *distances], [], 0
+        joined, at = [*literals, *distances], 0
+        steps: list[tuple[Step, Step]] = []
         while at < len(joined):
             own = (literals, at) if at < len(literals) else (distances, at - len(literals))
             step = expected = expected_step(*own)
