@@ -211,9 +211,9 @@ impl FixedGuess {
         let header = header_text.filter(|_| matched > Some(Match::Loose));
         self.weigh(&sample, &rows, &columns, header, blocks.len());
         // Prose and code have blank lines and comments all through them.
-        let below = lines.all.iter().filter(|line| line.bytes.start >= rows_start).count();
+        let span = lines.plain.get(first_row).zip(lines.plain.last()).map_or(0, |(first, last)| last - first);
         let row_count = lines.texts(first_row).len();
-        self.is_convincing &= titles <= MAX_TITLES.min(row_count) && row_count * 100 >= below * MIN_ROW_SHARE;
+        self.is_convincing &= titles <= MAX_TITLES.min(row_count) && row_count * 100 >= span * MIN_ROW_SHARE;
         Some(())
     }
 

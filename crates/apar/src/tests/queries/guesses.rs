@@ -122,7 +122,7 @@ fn fixed_width_cuts_no_word() {
     let times = lines(|row, _, n| format!("1970-01-01 00:00:{row:02}  {n:>7}"));
     check("a.txt", format!("start time           sea top\n{times}"), "20: start time=1|sea top=1");
     check("a.txt", format!("\u{feff}{times}"), "20: 0=1|1=1");
-    check("a.txt", "town     n\nEly      1\nSt Ives  2\n", "2: town=St Ives|n=2");
+    check("a.txt", "town     n\nEly      1\n  \nSt Ives  2\n\n\n", "2: town=St Ives|n=2");
 }
 
 #[test]
