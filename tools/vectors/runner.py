@@ -115,6 +115,9 @@ class Reader:
         if outcome.breakdown:
             yield f"{outcome.breakdown}: {outcome.last_words()}"
         elif verb == "salvage":
+            # What survives of a lost file may be kept, under a name that says so.
+            for partial in destination.rglob("*.partial"):
+                partial.unlink()
             yield from tree.differences(destination, vector.salvaged or [], self.ignored)
         elif vector.error or (vector.unsafe and verb == "extract"):
             # Verifying may go on after a fault, and report what follows from it too.

@@ -1,5 +1,6 @@
 //! What an archive says about each file, folder and link.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::section::Place;
@@ -68,6 +69,13 @@ pub struct Extent {
     pub first_row: u32,
     /// The rows that start in it.
     pub rows: u32,
+}
+
+impl Extent {
+    /// Its share of its segment's decoded bytes. It must be no hole.
+    pub fn bytes(&self) -> Range<usize> {
+        self.offset as usize..self.offset as usize + self.len as usize
+    }
 }
 
 impl Content {

@@ -45,7 +45,7 @@ impl Layout {
     }
 
     /// The layout of text that is only some of this one's rows.
-    pub(crate) fn of_rows_alone(&self) -> Self {
+    pub fn of_rows_alone(&self) -> Self {
         let mut layout = self.clone();
         if let Self::Delimited(Delimited { header, filter, .. })
         | Self::FixedWidth(FixedWidth { header, filter, .. }) = &mut layout

@@ -11,6 +11,7 @@ use super::inference::{BINARY, DISTANT, FRACTION, INEXACT, INTEGER, TEXT, TypeSt
 use super::magnitude::largest_value;
 use super::picker::Picker;
 use super::simple_field::{SimpleField, has_fraction};
+use super::spans::Span;
 use super::value::Rules;
 use crate::columns::TableModel;
 use crate::error::Result;
@@ -43,10 +44,10 @@ pub(super) struct ModelBounds<'a> {
 }
 
 impl<'a> ModelBounds<'a> {
-    /// `None` if the model does not bound the rows of this extent.
-    pub(super) fn of(file: &'a TableFile, extent: usize, preamble_kinds: &[KindId]) -> Result<Option<Self>> {
-        let place = file.content.extents.get(extent).filter(|_| file.scanned.is_none());
-        let Some(place) = place.and_then(|extent| extent.segment) else { return Ok(None) };
+    /// `None` if the model does not bound the rows of this span.
+    pub(super) fn of(file: &'a TableFile, span: &Span, preamble_kinds: &[KindId]) -> Result<Option<Self>> {
+        let Some(extent) = span.only_extent() else { return Ok(None) };
+        let Some(place) = file.content.extents[extent].segment else { return Ok(None) };
         let (syntax, segment) = (&**file.syntax()?, file.archive.segment(place)?);
         let Some(template) = segment.table()?.map(|model| model.template().clone()) else { return Ok(None) };
         let Some(kind) = DataKind::find(&template) else { return Ok(None) };

@@ -9,11 +9,16 @@ use crate::container::entry::Extent;
 use crate::error::{Error, Result};
 use crate::read::{Decoding, Segment};
 
-/// Some rows that start in a few neighbouring pages.
+/// Short extents are joined into chunks of about this length, which is that of a few pages.
+const JOINED_LEN: u64 = 2 << 20;
+
+/// Some rows that start in a few neighbouring pages, or that start there and go on through short extents.
 #[derive(Clone)]
 pub(super) struct Chunk {
     pub(super) segment: Arc<Segment>,
     pub(super) extent: usize,
+    /// How many of the next extents its rows go on into.
+    pub(super) more_extents: usize,
     pub(super) pages: Range<usize>,
     /// Counted in the segment.
     pub(super) rows: Range<usize>,
@@ -60,8 +65,30 @@ impl TableFile {
             return Err(miscounted());
         }
         let pages = segment.group(holding(start)..holding(end - 1) + 1);
-        let end = end.min(segment.head.pages[pages.end - 1].rows.end);
-        Ok(Chunk { segment, extent: number, pages, rows: start..end, first_row: rows.start })
+        let mut end = end.min(segment.head.pages[pages.end - 1].rows.end);
+        let wanted_end = rows.end.min(rows.start.saturating_add(most_rows as u64));
+        let last = self.last_joined_extent(number, rows.start..wanted_end);
+        if last > number {
+            end = start + (wanted_end.min(self.extent_rows[last].end) - rows.start) as usize;
+        }
+        Ok(Chunk {
+            segment,
+            extent: number,
+            more_extents: last - number,
+            pages,
+            rows: start..end,
+            first_row: rows.start,
+        })
+    }
+
+    /// The last extent of a chunk of `rows`, which start in the extent `first`.
+    fn last_joined_extent(&self, first: usize, rows: Range<u64>) -> usize {
+        let span = &self.spans[self.spans.partition_point(|span| span.rows.end <= rows.start)];
+        let is_joined = |&extent: &usize| {
+            self.extent_rows[extent].start < rows.end
+                && self.extent_offsets[extent] - self.extent_offsets[first] < JOINED_LEN
+        };
+        (first + 1..span.extents.end).take_while(is_joined).last().unwrap_or(first)
     }
 }
 

@@ -6,6 +6,7 @@ use std::sync::atomic::AtomicUsize;
 
 use super::reading::{Reading, Subject};
 use super::scanned::Scanned;
+use super::spans::{Span, spans};
 use crate::container::entry::{Content, Entry, content_of};
 use crate::error::{Error, Result};
 use crate::layout::{Layout, Syntax, TableOptions};
@@ -25,6 +26,7 @@ pub(super) struct TableFile {
     /// file are all in one range.
     pub(super) extent_offsets: Vec<u64>,
     pub(super) extent_rows: Vec<Range<u64>>,
+    pub(super) spans: Vec<Span>,
     /// The most fields that a query has met in a row.
     pub(super) widest_row: AtomicUsize,
 }
@@ -43,6 +45,11 @@ impl TableFile {
             Some(scanned) => vec![scanned.row_count()],
             None => content.extents.iter().map(|extent| extent.rows.into()).collect(),
         };
+        let spans = match &scanned {
+            Some(scanned) if scanned.row_count() == 0 => Vec::new(),
+            Some(scanned) => vec![Span { extents: 0..0, rows: 0..scanned.row_count() }],
+            None => spans(&content.extents),
+        };
         let extent_rows =
             counts.into_iter().scan(0, |end, count| Some(std::mem::replace(end, *end + count)..*end));
         Ok(Self {
@@ -50,6 +57,7 @@ impl TableFile {
             syntax: reading.syntax(scanned.as_ref().map_or(&content.layout, |scanned| &scanned.table.layout)),
             extent_offsets: content.placed_extents().map(|(offset, _)| offset).collect(),
             extent_rows: extent_rows.collect(),
+            spans,
             widest_row: AtomicUsize::new(0),
             reading,
             scanned,

@@ -8,7 +8,7 @@
 //! | job | modules |
 //! |---|---|
 //! | values and types | `types`, `value`, `inference`, `builder` |
-//! | rows from text | `reading`, `scanned`, `file`, `picker`, `columns`, `chunk`, `plain` |
+//! | rows from text | `reading`, `scanned`, `spans`, `file`, `picker`, `columns`, `chunk`, `plain` |
 //! | rows from a table segment | `data_kind`, `simple_field`, `converter`, `projection`, `magnitude`, `bounds` |
 //! | rows from either | `parallel`, `picked`, `preamble` |
 //! | the public interface | `reader`, `names`, `schema`, `doubts`, `copy`, `batches`, `inspect` |
@@ -40,6 +40,7 @@ mod reading;
 mod scanned;
 mod schema;
 mod simple_field;
+mod spans;
 mod types;
 mod value;
 

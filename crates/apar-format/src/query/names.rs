@@ -71,9 +71,9 @@ impl TableReader {
             found.add_rows(&**file.syntax()?, file.whole_rows(job, buffers)?.iter())?;
             Ok(found)
         };
-        for (extent, rows) in self.file.extent_rows.iter().enumerate().filter(|(_, rows)| !rows.is_empty()) {
-            let bounds = ModelBounds::of(&self.file, extent, &preamble.kinds)?;
-            let mut chunks = Chunks::new(&self.file, rows.clone(), None, columns_in);
+        for span in &self.file.spans {
+            let bounds = ModelBounds::of(&self.file, span, &preamble.kinds)?;
+            let mut chunks = Chunks::new(&self.file, span.rows.clone(), None, columns_in);
             while !bounds.as_ref().is_some_and(|bounds| bounds.stays_within(&columns))
                 && let Some(found) = chunks.next()
             {

@@ -86,7 +86,9 @@ impl<T: Send> Chunks<T> {
     fn locate_next(&mut self) -> Result<Job> {
         let columns = self.picker.as_ref().map_or(0, |picker| picker.slots.len());
         let mut job = Job::first(&self.file, self.rows.clone(), (MAX_CHUNK_FIELDS / columns.max(1)).max(1))?;
-        if let (Place::Pages(chunk, projection), Some(picker)) = (&mut job.place, &self.picker) {
+        if let (Place::Pages(chunk, projection), Some(picker)) = (&mut job.place, &self.picker)
+            && chunk.more_extents == 0
+        {
             *projection = match &self.latest {
                 Some((extent, latest)) if *extent == chunk.extent => latest.clone(),
                 _ => Projection::new(&chunk.segment, picker)?.map(Arc::new),

@@ -151,7 +151,7 @@ impl TableFile {
 
     /// Spells only the wanted rows of a table's pages, if all rows there are of its data kind.
     fn spell_rows(&self, chunk: &Chunk, buffers: &mut Buffers) -> Result<Option<TextRows>> {
-        let Some(model) = chunk.segment.table()? else { return Ok(None) };
+        let Some(model) = chunk.segment.table()?.filter(|_| chunk.more_extents == 0) else { return Ok(None) };
         let Some(kind) = DataKind::find(model.template()) else { return Ok(None) };
         let Buffers { sections, scratch, .. } = buffers;
         let payloads = self.archive.payloads(&chunk.segment, chunk.pages.clone(), sections)?;

@@ -44,6 +44,9 @@ struct Window {
 impl TableFile {
     /// A chunk's rows, from the whole text of its pages.
     pub(super) fn plain_rows(&self, chunk: &Chunk, buffers: &mut Buffers) -> Result<TextRows> {
+        if chunk.more_extents > 0 {
+            return self.joined_rows(chunk, buffers);
+        }
         let (layout, directory) = (&self.content.layout, &chunk.segment.head.pages);
         let extent = &self.content.extents[chunk.extent];
         let is_own = |page: usize| {
@@ -73,6 +76,26 @@ impl TableFile {
             let whole = find_rows(layout, &text[last.start..], file_offset + last.start as u64).next();
             last.end = last.start + whole.ok_or_else(miscounted)?.end;
         }
+        Ok(TextRows { text, rows })
+    }
+
+    /// The rows of a chunk of several extents, from the whole text of those.
+    fn joined_rows(&self, chunk: &Chunk, buffers: &mut Buffers) -> Result<TextRows> {
+        let extents = &self.content.extents[chunk.extent..=chunk.extent + chunk.more_extents];
+        let text = self.archive.read_extents(extents, &mut buffers.decoding)?;
+        let (mut rows, mut start) = (Vec::new(), 0);
+        for (extent, &file_offset) in extents.iter().zip(&self.extent_offsets[chunk.extent..]) {
+            let (own, before) = (&text[start..start + extent.len as usize], rows.len());
+            let found = find_rows(&self.content.layout, own, file_offset);
+            let found = found.skip(self.partial_rows(own, file_offset, extent.rows as usize)?);
+            rows.extend(found.take(extent.rows as usize).map(|row| start + row.start..start + row.end));
+            if rows.len() - before != extent.rows as usize {
+                return Err(miscounted());
+            }
+            start += own.len();
+        }
+        rows.drain(..chunk.rows.start - extents[0].first_row as usize);
+        rows.truncate(chunk.rows.len());
         Ok(TextRows { text, rows })
     }
 

@@ -65,9 +65,10 @@ impl TableReader {
     }
 
     /// The rows in each of the file's segments. These ranges share no model or page, so they suit the
-    /// partitions of a distributed job. None is empty, and together they are all rows.
+    /// partitions of a distributed job. None is empty, and together they are all rows. For a version of an
+    /// earlier file, which draws on several segments in turn, they are ranges of about a segment's length.
     pub fn segment_rows(&self) -> Vec<Range<u64>> {
-        self.file.extent_rows.iter().filter(|rows| !rows.is_empty()).cloned().collect()
+        self.file.spans.iter().map(|span| span.rows.clone()).collect()
     }
 
     pub(super) fn preamble(&self) -> Result<&Preamble> {

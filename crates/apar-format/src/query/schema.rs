@@ -21,7 +21,7 @@ const STEP_GROWTH: u64 = 16;
 struct ColumnScan {
     position: usize,
     seen: TypeState,
-    /// The most that the rows of the current extent may show.
+    /// The most that the rows of the current span may show.
     possible: TypeState,
     /// The same for all rows that were passed over.
     skipped: TypeState,
@@ -62,14 +62,8 @@ impl TableReader {
         let scan = |&position: &usize| ColumnScan { position, seen: none, possible: none, skipped: none };
         let mut scans: Vec<_> = positions.iter().map(scan).collect();
         let picker = self.picker(&positions)?;
-        let extents = self
-            .file
-            .extent_rows
-            .iter()
-            .enumerate()
-            .filter(|(_, rows)| !rows.is_empty() && !positions.is_empty());
-        for (extent, rows) in extents {
-            let possible = ModelBounds::of(&self.file, extent, &self.preamble()?.kinds)?
+        for span in self.file.spans.iter().filter(|_| !positions.is_empty()) {
+            let possible = ModelBounds::of(&self.file, span, &self.preamble()?.kinds)?
                 .map(|bounds| bounds.possible(&picker))
                 .transpose()?
                 .flatten();
@@ -77,7 +71,7 @@ impl TableReader {
                 scan.possible = possible.as_ref().map_or(ANYTHING, |possible| possible[column]);
             }
             let first_step = if possible.is_some() { FIRST_STEP_ROWS } else { u64::MAX };
-            self.scan_types(rows.clone(), first_step, &mut scans)?;
+            self.scan_types(span.rows.clone(), first_step, &mut scans)?;
         }
         // Later rows can make skipped ones matter: a fraction does so to integers that may be too long for floats.
         scans.iter_mut().for_each(|scan| scan.possible = scan.skipped);

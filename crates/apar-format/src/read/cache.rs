@@ -10,6 +10,8 @@ const ITEM_WEIGHT: usize = 256;
 
 pub(super) struct Cache<K, V> {
     capacity: usize,
+    /// So many of the newest items are kept, whatever they weigh.
+    least_items: usize,
     state: Mutex<State<K, V>>,
 }
 
@@ -29,7 +31,11 @@ struct Item<V> {
 impl<K: Copy + Ord, V> Cache<K, V> {
     pub(super) fn new(capacity: usize) -> Self {
         let state = State { items: BTreeMap::new(), by_use: BTreeMap::new(), weight: 0, clock: 0 };
-        Self { capacity, state: Mutex::new(state) }
+        Self { capacity, least_items: 1, state: Mutex::new(state) }
+    }
+
+    pub(super) fn keeping(self, least_items: usize) -> Self {
+        Self { least_items, ..self }
     }
 
     pub(super) fn get(&self, key: &K) -> Option<Arc<V>> {
@@ -41,11 +47,11 @@ impl<K: Copy + Ord, V> Cache<K, V> {
         Some(item.value.clone())
     }
 
-    /// The newest item is kept even if it alone is over the capacity.
     pub(super) fn insert(&self, key: K, value: V, weight: usize) -> Arc<V> {
         let (state, value, weight) = (&mut *lock(&self.state), Arc::new(value), weight + ITEM_WEIGHT);
         state.remove(key);
         while state.weight + weight > self.capacity
+            && state.items.len() >= self.least_items
             && let Some((_, &oldest)) = state.by_use.first_key_value()
         {
             state.remove(oldest);

@@ -2,6 +2,7 @@
 
 mod cache;
 mod deflate;
+mod extents;
 mod index;
 mod members;
 mod salvage;
@@ -31,6 +32,8 @@ use crate::source::ReadAt;
 const SEGMENT_CACHE_BYTES: usize = 48 << 20;
 /// Holds the pages around the positions of several open files.
 const PAGE_CACHE_BYTES: usize = 16 << 20;
+/// A version of a file goes back and forth between the pages of earlier ones and its own, which may all be long.
+const FEWEST_PAGES: usize = 4;
 
 /// An open archive. Clones share its source and its bounded caches, and any thread may use any of them.
 #[derive(Clone)]
@@ -74,7 +77,8 @@ impl Archive {
     }
 
     fn assemble(sections: Sections, index: Index, salvage_notices: Option<Vec<Notice>>) -> Self {
-        let (segments, pages) = (Cache::new(SEGMENT_CACHE_BYTES), Cache::new(PAGE_CACHE_BYTES));
+        let (segments, pages) =
+            (Cache::new(SEGMENT_CACHE_BYTES), Cache::new(PAGE_CACHE_BYTES).keeping(FEWEST_PAGES));
         let (index, members) = (Arc::new(index), OnceLock::new());
         Self(Arc::new(Shared { sections, index, members, salvage_notices, segments, pages }))
     }

@@ -1,6 +1,6 @@
 //! One file of an archive as a seekable stream.
 
-use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufWriter, Read, Seek, SeekFrom, Write};
 use std::ops::{Bound, Range, RangeBounds};
 use std::sync::Arc;
 
@@ -11,6 +11,8 @@ use crate::error::{Error, Result};
 
 /// A hole is handed out in pieces of this length.
 const ZEROS_LEN: usize = 1 << 16;
+/// Short extents are gathered into writes of up to this length.
+const WRITE_LEN: u64 = 1 << 16;
 
 /// A file's bytes, decoded as they are read. It shares the archive with the reader that it came from.
 ///
@@ -63,6 +65,7 @@ impl EntryReader {
             Bound::Unbounded => u64::MAX,
         });
         self.position = start;
+        let mut out = BufWriter::with_capacity(end.saturating_sub(start).min(WRITE_LEN) as usize, out);
         while self.position < end {
             let wanted = end - self.position;
             let bytes = self.fill(wanted)?;
@@ -70,6 +73,7 @@ impl EntryReader {
             out.write_all(&bytes[..len as usize])?;
             self.position += len;
         }
+        out.into_inner().map_err(|error| error.into_error())?;
         Ok(self.position - start)
     }
 
@@ -105,13 +109,10 @@ impl EntryReader {
         (self.page, self.window, self.window_offset) = match extent.segment {
             None => (Arc::new(vec![0; ZEROS_LEN]), 0..left.min(ZEROS_LEN as u64) as usize, self.position),
             Some(place) => {
-                let segment = self.archive.segment(place)?;
-                let own = extent.offset as usize..extent.offset as usize + extent.len as usize;
+                let (own, extents) = (extent.bytes(), &content.extents[number..]);
                 let at = own.end - left as usize;
-                let pages = segment.head.pages_holding(at..at + wanted.min(left) as usize)?;
-                let held = &segment.head.pages[pages.start].bytes;
+                let (page, held) = self.archive.page_at((place, at), extents, wanted, &mut self.decoding)?;
                 let (start, end) = (own.start.max(held.start), own.end.min(held.end));
-                let page = self.archive.page(&segment, pages, &mut self.decoding)?;
                 (page, start - held.start..end - held.start, self.position - (at - start) as u64)
             }
         };

@@ -9,17 +9,24 @@ use apar_format::container::root::{IndexPage, Root};
 use apar_format::container::section::{self, Place, SectionWriter};
 use apar_format::container::{list, optional};
 use apar_format::error::Result;
-use apar_format::limits::MAX_ENTRIES;
+use apar_format::limits::{MAX_ENTRIES, MAX_EXTENTS};
 use apar_format::name;
 
+use super::placing::{ExtentId, Placing};
 use super::{check, refused};
 use crate::plan::zstd::compress_index;
 use crate::report::Report;
 
 /// A page of the index is short, as a look-up decodes all of it.
 pub(super) const INDEX_PAGE_ENTRIES: usize = 1024;
-/// A list ends once its entries weigh this much, which keeps it far inside the format's limits.
+/// A list ends once its entries weigh this much, which keeps it far inside the format's limits. The extents of
+/// fragmented files do not count, as those of several versions compress far better together.
 pub(super) const LIST_WEIGHT: usize = 4 << 20;
+
+/// A file of more extents is *fragmented*: it is most likely a version of another.
+const MOST_EXTENTS_UNFRAGMENTED: usize = 1024;
+/// The lists for salvage that hold such files may take one part in so many of the archive.
+const FRAGMENTED_LISTS_SHARE: u64 = 8;
 
 pub(super) type ContentId = usize;
 
@@ -48,7 +55,7 @@ pub(super) struct Announcement {
 /// A content that is not wholly submitted.
 #[derive(Default)]
 struct Pending {
-    /// Its extents that are not submitted, and one more while it is still being read.
+    /// Its extents whose bytes are not submitted, and one more while it is still being read.
     awaited: usize,
     records: Vec<usize>,
     /// Its name, until a list has said that it is begun.
@@ -69,6 +76,9 @@ pub(super) struct Catalog {
     /// The records whose content is submitted, and which no announcement holds yet.
     unlisted: Vec<usize>,
     link_groups: u64,
+    placing: Placing,
+    /// What the lists for salvage that hold fragmented files have taken.
+    fragmented_lists_len: u64,
 }
 
 impl Catalog {
@@ -100,14 +110,7 @@ impl Catalog {
         &self.contents[id]
     }
 
-    /// Adds a content whose extents are all still to be written.
-    pub(super) fn add_content(&mut self, content: Content) -> ContentId {
-        if !content.extents.is_empty() {
-            self.pending.insert(
-                self.contents.len(),
-                Pending { awaited: content.extents.len(), ..Pending::default() },
-            );
-        }
+    fn add_content(&mut self, content: Content) -> ContentId {
         self.contents.push(content);
         self.contents.len() - 1
     }
@@ -140,8 +143,29 @@ impl Catalog {
         })
     }
 
-    pub(super) fn add_extent(&mut self, id: ContentId, extent: Extent, is_awaited: bool) {
-        self.contents[id].extents.push(extent);
+    fn push_extent(&mut self, id: ContentId, len: u64) -> ExtentId {
+        let extents = &mut self.contents[id].extents;
+        // Most files have one, and a vector's first growth would make room for four.
+        extents.reserve_exact(usize::from(extents.is_empty()));
+        extents.push(Extent { len, ..Extent::default() });
+        (id, extents.len() - 1)
+    }
+
+    pub(super) fn add_hole(&mut self, id: ContentId, len: u64) {
+        self.push_extent(id, len);
+    }
+
+    /// Gives a begun content an extent whose bytes will be submitted.
+    pub(super) fn add_fresh(&mut self, id: ContentId, len: u64) {
+        let extent = self.push_extent(id, len);
+        self.placing.expect(extent);
+        self.pending.entry(id).or_default().awaited += 1;
+    }
+
+    /// Gives a begun content an extent within a fresh one. `share` counts its offset and first row from there.
+    pub(super) fn add_copy(&mut self, id: ContentId, source: ExtentId, share: Extent) {
+        let extent = self.push_extent(id, share.len);
+        let is_awaited = self.placing.copy(extent, source, share, &mut self.contents);
         self.pending.entry(id).or_default().awaited += usize::from(is_awaited);
     }
 
@@ -180,19 +204,28 @@ impl Catalog {
         Entry::new(record.name.clone(), record.attributes, record.link_group, body)
     }
 
+    fn is_fragmented(&self, record: &Record) -> bool {
+        matches!(record.item, Item::File(content) if self.contents[content].extents.len() > MOST_EXTENTS_UNFRAGMENTED)
+    }
+
     /// As many of some records as one list takes, and at least one.
     fn list_of<'a>(&self, records: impl Iterator<Item = &'a Record>, most: usize) -> Vec<Entry> {
-        let mut weight = 0;
+        let (mut weight, mut extents) = (0, 0);
         let fits = |entry: &Entry| {
-            let is_first = weight == 0;
-            weight += entry.weight();
-            is_first || weight <= LIST_WEIGHT
+            let (is_first, own) = (weight == 0, extents_of(entry));
+            weight += entry.weight() - if is_fragmented(entry) { size_of_val(own) } else { 0 };
+            extents += own.len();
+            is_first || (weight <= LIST_WEIGHT && extents <= MAX_EXTENTS)
         };
         records.take(most).map(|record| self.entry(record)).take_while(fits).collect()
     }
 
     /// Writes a list of the newest unlisted records, if there is anything to say.
-    fn write_list(&self, announcement: &mut Announcement, out: &mut SectionWriter<impl Write>) -> Result<()> {
+    fn write_list(
+        &mut self,
+        announcement: &mut Announcement,
+        out: &mut SectionWriter<impl Write>,
+    ) -> Result<()> {
         let begun = announcement.begun.take();
         let newest = announcement.records.iter().rev().map(|&record| &self.records[record]);
         let mut entries = self.list_of(newest, MAX_ENTRIES - usize::from(begun.is_some()));
@@ -203,17 +236,38 @@ impl Catalog {
         }
         entries.sort_unstable_by(|a, b| a.name.cmp(&b.name));
         if !entries.is_empty() {
-            let payload = list::write(&entries, compress_index)?;
+            let payload = self.salvage_list(&mut entries, out.offset)?;
             check::list(&payload, Some(out.offset + (section::OVERHEAD + payload.len()) as u64), &entries)?;
             out.write(section::LIST, &payload)?;
         }
         Ok(())
     }
 
-    /// Notes that a segment with these contents has been submitted.
-    pub(super) fn submit(&mut self, mut contents: impl Iterator<Item = ContentId> + Clone) -> Announcement {
-        contents.clone().for_each(|content| self.settle(content));
-        let begun = contents.next().and_then(|content| self.pending.get_mut(&content)?.unannounced.take());
+    /// The payload of a list at `offset`. If fragmented files make it too long, it only names those.
+    fn salvage_list(&mut self, entries: &mut [Entry], offset: u64) -> Result<Vec<u8>> {
+        let payload = list::write(entries, compress_index)?;
+        if !entries.iter().any(is_fragmented) {
+            return Ok(payload);
+        }
+        let total = self.fragmented_lists_len + payload.len() as u64;
+        if total <= offset / FRAGMENTED_LISTS_SHARE {
+            self.fragmented_lists_len = total;
+            return Ok(payload);
+        }
+        for entry in entries.iter_mut().filter(|entry| is_fragmented(entry)) {
+            *entry = Entry::new(entry.name.clone(), Attributes::default(), 0, Body::Begun);
+        }
+        list::write(entries, compress_index)
+    }
+
+    /// Notes that a segment with these extents has been submitted.
+    pub(super) fn submit(&mut self, mut extents: impl Iterator<Item = ExtentId> + Clone) -> Announcement {
+        for extent in extents.clone() {
+            self.settle(extent.0);
+            self.placing.submit(extent).into_iter().for_each(|copy| self.settle(copy));
+        }
+        let begun =
+            extents.next().and_then(|(content, _)| self.pending.get_mut(&content)?.unannounced.take());
         Announcement { records: std::mem::take(&mut self.unlisted), begun }
     }
 
@@ -227,21 +281,27 @@ impl Catalog {
         out: &mut SectionWriter<impl Write>,
     ) -> Result<()> {
         let mut place = Place::new(list::NEXT_SECTION, head_len as u64)?;
-        let set_extents = |contents: &mut [Content], place: Place| {
-            for &(content, number, extent) in extents {
-                contents[content].extents[number] = Extent { segment: Some(place), ..extent };
-            }
-        };
-        set_extents(&mut self.contents, place);
+        self.place_extents(extents, place);
         self.write_list(announcement, out)?;
         place.offset = out.offset;
-        set_extents(&mut self.contents, place);
+        self.place_extents(extents, place);
+        extents.iter().for_each(|&(content, number, _)| self.placing.forget((content, number)));
         Ok(())
+    }
+
+    fn place_extents(&mut self, extents: &[(ContentId, usize, Extent)], place: Place) {
+        for &(content, number, extent) in extents {
+            self.placing.place(
+                (content, number),
+                Extent { segment: Some(place), ..extent },
+                &mut self.contents,
+            );
+        }
     }
 
     /// Lists whatever did not fit before its segment.
     pub(super) fn write_rest(
-        &self,
+        &mut self,
         mut announcement: Announcement,
         out: &mut SectionWriter<impl Write>,
     ) -> Result<()> {
@@ -259,7 +319,12 @@ impl Catalog {
         let mut root = Root { is_whole_folder: self.is_whole_folder, ..Root::default() };
         let mut rest = self.records.as_slice();
         while let Some(first) = rest.first() {
-            let entries = self.list_of(rest.iter(), INDEX_PAGE_ENTRIES);
+            // Fragmented files are slow to decode, so those before them get a page of their own.
+            let is_usual = |record: &&Record| !self.is_fragmented(record);
+            let entries = match rest.iter().take(INDEX_PAGE_ENTRIES).take_while(is_usual).count() {
+                0 => self.list_of(rest.iter(), INDEX_PAGE_ENTRIES),
+                usual => self.list_of(rest.iter(), usual),
+            };
             report.check_cancelled()?;
             let payload = list::write(&entries, compress_index)?;
             check::list(&payload, None, &entries)?;
@@ -294,4 +359,12 @@ impl Catalog {
         }
         Ok(())
     }
+}
+
+fn extents_of(entry: &Entry) -> &[Extent] {
+    entry.content().map_or(&[], |content| &content.extents)
+}
+
+fn is_fragmented(entry: &Entry) -> bool {
+    extents_of(entry).len() > MOST_EXTENTS_UNFRAGMENTED
 }

@@ -131,19 +131,19 @@ fn faulty_index() -> Error {
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Arc;
-
     use apar_format::Attributes;
 
     use super::*;
     use crate::level::Level;
     use crate::plan::zstd::{compress, compress_index};
     use crate::write::groups::{Groups, Member};
+    use crate::write::stretch::Part;
     use crate::write::{Writer, codec};
 
     fn stretch_of(name: &str, bytes: &[u8]) -> Stretch {
-        let (mut groups, shape) = (Groups::default(), Arc::new(crate::tests::sniff_whole(name, bytes)));
-        groups.push(Member { name: name.as_bytes().into(), content: 0, shape, bytes: bytes.to_vec() });
+        let (mut groups, shape) = (Groups::default(), crate::tests::sniff_whole(name, bytes));
+        groups
+            .push(Member::whole(Part::whole(name.as_bytes().into(), 0, shape, bytes.len()), bytes.to_vec()));
         groups.drain_all().remove(0)
     }
 

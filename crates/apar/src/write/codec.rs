@@ -162,12 +162,13 @@ fn count_rows(stretch: &Stretch, pages: &mut [EncodedPage]) -> Vec<u32> {
 mod tests {
     use super::*;
     use crate::write::groups::{Groups, Member};
+    use crate::write::stretch::Part;
 
     #[test]
     fn a_mismatch_or_a_panic_falls_back_to_zstd() {
         let (mut groups, bytes) = (Groups::default(), b"a,b\n1,2\n".repeat(1000));
-        let shape = crate::tests::sniff_whole("a.csv", &bytes).into();
-        groups.push(Member { name: b"a.csv"[..].into(), content: 0, shape, bytes });
+        let shape = crate::tests::sniff_whole("a.csv", &bytes);
+        groups.push(Member::whole(Part::whole(b"a.csv"[..].into(), 0, shape, bytes.len()), bytes));
         let stretch = &groups.drain_all()[0];
         let (coded, mismatches) = choose(stretch, Level::Default.into(), |_, _| Err("other bytes".into()));
         assert_eq!((coded.codec, mismatches), (Codec::Zstd, vec!["other bytes".into()]));

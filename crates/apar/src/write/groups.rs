@@ -1,7 +1,6 @@
 //! Which small files share a segment: tables of like shape a model, and the others their repeats.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use apar_format::layout::Layout;
 use apar_format::limits::MAX_ENTRIES;
@@ -14,6 +13,8 @@ use crate::split::Shape;
 const BUDGET: usize = 64 << 20;
 /// What a waiting file takes beyond its bytes.
 const MEMBER_WEIGHT: usize = 1 << 10;
+/// What each further part of it takes.
+const PART_WEIGHT: usize = 128;
 
 /// Less of a table than this does not pay for a model.
 pub(crate) const SHORTEST_TABLE: usize = 6 << 10;
@@ -22,11 +23,32 @@ const SHORT_GROUP_LEN: usize = 8 << 20;
 /// From this length on, prose has its own group, as it pays for a text model that other files would spoil.
 const SHORTEST_PROSE: usize = 256 << 10;
 
+/// What is to be stored of one file: all of it, or the runs in which it differs from earlier input.
+#[derive(Default)]
 pub(super) struct Member {
-    pub(super) name: Arc<[u8]>,
-    pub(super) content: ContentId,
-    pub(super) shape: Arc<Shape>,
     pub(super) bytes: Vec<u8>,
+    /// They cover the bytes in order, and have one shape.
+    pub(super) parts: Vec<Part>,
+    pub(super) has_columns: bool,
+}
+
+impl Member {
+    pub(super) fn whole(part: Part, bytes: Vec<u8>) -> Self {
+        Self { bytes, has_columns: part.shape.has_columns(), parts: vec![part] }
+    }
+
+    pub(super) fn push(&mut self, part: Part, bytes: &[u8]) {
+        self.parts.push(Part { range: self.bytes.len()..self.bytes.len() + bytes.len(), ..part });
+        self.bytes.extend_from_slice(bytes);
+    }
+
+    fn shape(&self) -> &Shape {
+        &self.parts[0].shape
+    }
+
+    fn weight(&self) -> usize {
+        self.bytes.len() + MEMBER_WEIGHT + PART_WEIGHT * (self.parts.len() - 1)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,12 +67,7 @@ struct Group {
     members: Vec<Member>,
     len: usize,
     values: usize,
-}
-
-impl Group {
-    fn weight(&self) -> usize {
-        self.len + MEMBER_WEIGHT * self.members.len()
-    }
+    weight: usize,
 }
 
 #[derive(Default)]
@@ -64,10 +81,14 @@ pub(super) struct Groups {
 
 impl Groups {
     pub(super) fn push(&mut self, member: Member) {
-        if member.shape.has_columns() {
-            let own = Key::Table(member.content);
-            let key = member.shape.group_key().map_or(own, |shape| *self.tables.entry(shape).or_insert(own));
-            let values_per_byte = stretch::values_per_byte(&member.shape, &member.bytes);
+        if member.has_columns {
+            let own = Key::Table(member.parts[0].content);
+            let key =
+                member.shape().group_key().map_or(own, |shape| *self.tables.entry(shape).or_insert(own));
+            if member.shape().group_key().is_none() {
+                self.close(own);
+            }
+            let values_per_byte = stretch::values_per_byte(member.shape(), &member.bytes);
             self.join(key, member, values_per_byte);
         } else {
             self.push_plain(member);
@@ -79,7 +100,7 @@ impl Groups {
 
     fn make_room(&mut self) {
         for key in PLAIN_KEYS {
-            if self.open.get(&key).is_some_and(|group| group.weight() > BUDGET / 4) {
+            if self.open.get(&key).is_some_and(|group| group.weight > BUDGET / 4) {
                 self.close(key);
             }
         }
@@ -87,8 +108,8 @@ impl Groups {
     }
 
     fn push_plain(&mut self, member: Member) {
-        let key = match member.shape.layout() {
-            _ if member.shape.is_compressed() => Key::Compressed,
+        let key = match member.shape().layout() {
+            _ if member.shape().is_compressed() => Key::Compressed,
             Layout::Lines if member.bytes.len() >= SHORTEST_PROSE && is_prose(&member.bytes) => Key::Prose,
             _ => Key::Plain,
         };
@@ -108,20 +129,23 @@ impl Groups {
         let group = self.open.entry(key).or_default();
         group.len += len;
         group.values += (len as f64 * values_per_byte) as usize;
+        group.weight += member.weight();
+        self.weight += member.weight();
         group.members.push(member);
-        self.weight += len + MEMBER_WEIGHT;
     }
 
     fn close(&mut self, key: Key) {
         let Some(mut group) = self.open.remove(&key) else { return };
-        self.weight -= group.weight();
+        self.weight -= group.weight;
         match key {
             Key::Table(_) if group.len < SHORTEST_TABLE => {
                 group.members.into_iter().for_each(|member| self.push_plain(member));
             }
             Key::Table(_) => self.ready.push(concatenate(group.members, true, group.values)),
             _ => {
-                group.members.sort_by(|a, b| stretch::extension(&a.name).cmp(stretch::extension(&b.name)));
+                group.members.sort_by(|a, b| {
+                    stretch::extension(&a.parts[0].name).cmp(stretch::extension(&b.parts[0].name))
+                });
                 self.ready.push(concatenate(group.members, false, 0));
             }
         }
@@ -174,23 +198,16 @@ fn is_prose(text: &[u8]) -> bool {
 fn concatenate(members: Vec<Member>, has_columns: bool, values: usize) -> Stretch {
     let len: usize = members.iter().map(|member| member.bytes.len()).sum();
     let (mut all, mut parts) = (Vec::new(), Vec::with_capacity(members.len()));
-    for Member { name, content, shape, bytes } in members {
-        let range = all.len()..all.len() + bytes.len();
+    for Member { bytes, parts: own, .. } in members {
+        let moved =
+            |part: Part| Part { range: all.len() + part.range.start..all.len() + part.range.end, ..part };
+        parts.extend(own.into_iter().map(moved));
         if all.is_empty() {
             all = bytes;
             all.reserve_exact(len - all.len());
         } else {
             all.extend_from_slice(&bytes);
         }
-        parts.push(Part {
-            name,
-            content,
-            extent: 0,
-            shape,
-            range,
-            file_offset: 0,
-            starts_inside_line: false,
-        });
     }
     Stretch { bytes: all, parts, has_columns, values }
 }

@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use std::ops::Range;
 use std::sync::Arc;
 
-use apar_format::container::entry::{Content, Extent};
+use apar_format::container::entry::Content;
 use apar_format::crc;
 use apar_format::layout::{Layout, guess};
 use apar_format::limits::MAX_EXTENTS;
@@ -15,7 +15,9 @@ use apar_format::{Result, Revision};
 use super::catalog::ContentId;
 use super::containers::Slice;
 use super::paths::InputFile;
+use super::placing::ExtentId;
 use super::stretch::{self, Part, Stretch};
+use super::versions::{Incoming, Sketch};
 use super::{Writer, guarded, read_more, sniff, sniff_region};
 use crate::fs::walk::Found;
 use crate::report::Report;
@@ -35,6 +37,11 @@ pub(super) type Attempt<T> = Result<io::Result<T>>;
 
 pub(super) trait Input {
     fn reader(&mut self) -> &mut dyn Read;
+
+    /// Where its bytes can be read again.
+    fn file(&self) -> Option<&Found> {
+        None
+    }
 
     fn is_sparse(&self) -> bool {
         false
@@ -61,7 +68,7 @@ impl Input for Stream<'_> {
 
 /// The large files that are stored, by a fingerprint. Hashing each whole would slow every pack for a rare gain.
 #[derive(Default)]
-pub(super) struct Known(HashMap<blake3::Hash, (Found, ContentId)>);
+pub(super) struct StoredFiles(HashMap<blake3::Hash, (Found, ContentId)>);
 
 impl<W: Write> Writer<W> {
     pub(super) fn add_large_file(&mut self, found: &Found) -> Attempt<ContentId> {
@@ -124,7 +131,8 @@ impl<W: Write> Writer<W> {
         };
         let content = self.pipeline.catalog.begin_content(name);
         while cutter.offset < size {
-            let cut = cutter.next(content, self.pipeline.spare_buffer(), &self.pipeline.report);
+            let extent = (content, self.pipeline.catalog.content(content).extents.len());
+            let cut = cutter.next(extent, self.pipeline.spare_buffer(), &self.pipeline.report);
             self.pipeline.report.check_cancelled()?;
             cutter.panic.take().iter().for_each(|panic| self.pipeline.report.mismatch(name, panic));
             let cut = match cut {
@@ -133,13 +141,25 @@ impl<W: Write> Writer<W> {
             };
             match cut {
                 Cut::Hole(len) => {
-                    self.pipeline.catalog.add_extent(content, Extent { len, ..Extent::default() }, false);
+                    self.pipeline.catalog.add_hole(content, len);
                     self.pipeline.report.advance(len);
                 }
-                Cut::Data(stretch) => {
-                    let extent = Extent { len: stretch.bytes.len() as u64, ..Extent::default() };
-                    self.pipeline.catalog.add_extent(content, extent, true);
-                    if cutter.offset < size {
+                Cut::Data(stretch, crc) => {
+                    let Stretch { ref bytes, ref parts, has_columns, .. } = stretch;
+                    let (sketch, file) = (&Sketch::of(bytes), cutter.input.file());
+                    if self.add_extents(Incoming {
+                        bytes,
+                        part: &parts[0],
+                        has_columns,
+                        crc,
+                        sketch,
+                        file,
+                    })? {
+                        self.pipeline.recycle(stretch.bytes);
+                        if cutter.offset < size {
+                            self.submit_ready()?;
+                        }
+                    } else if cutter.offset < size {
                         self.pipeline.submit(stretch)?
                     } else {
                         self.groups.hold(stretch)
@@ -173,7 +193,8 @@ fn shortest_stretch(size: u64) -> u64 {
 
 enum Cut {
     Hole(u64),
-    Data(Stretch),
+    /// With its CRC.
+    Data(Stretch, u32),
 }
 
 struct Cutter<'a> {
@@ -192,7 +213,6 @@ struct Cutter<'a> {
     offset: u64,
     ahead: Vec<u8>,
     crc: u32,
-    extents: usize,
     starts_inside_line: bool,
     starts_inside_record: bool,
 }
@@ -214,7 +234,7 @@ impl<'a> Cutter<'a> {
         let most =
             (stretch::longest(values_per_byte) as u64).max(shortest_stretch(size)).min(LONGEST_STRETCH);
         let (name, layout, shape) = (name.clone(), shape.layout(), Arc::new(shape));
-        let (offset, crc, extents, starts_inside_line, starts_inside_record) = Default::default();
+        let (offset, crc, starts_inside_line, starts_inside_record) = Default::default();
         Ok(Self {
             input,
             name,
@@ -228,15 +248,13 @@ impl<'a> Cutter<'a> {
             offset,
             ahead,
             crc,
-            extents,
             starts_inside_line,
             starts_inside_record,
         })
     }
 
-    fn next(&mut self, content: ContentId, spare: Vec<u8>, report: &Report) -> io::Result<Cut> {
-        self.extents += 1;
-        if self.extents > MAX_EXTENTS {
+    fn next(&mut self, (content, extent): ExtentId, spare: Vec<u8>, report: &Report) -> io::Result<Cut> {
+        if extent >= MAX_EXTENTS {
             return Err(io::Error::other("it is larger than the format allows"));
         }
         let left = self.size - self.offset;
@@ -266,7 +284,7 @@ impl<'a> Cutter<'a> {
         let part = Part {
             name: self.name.clone(),
             content,
-            extent: self.extents - 1,
+            extent,
             shape: self.shape.clone(),
             range: 0..0,
             file_offset: self.offset,
@@ -276,9 +294,13 @@ impl<'a> Cutter<'a> {
         let end = if has_records && (want as u64) < left { self.cut(&mut bytes, want)? } else { want };
         self.ahead.extend_from_slice(&bytes[end..]);
         bytes.truncate(end);
-        (self.offset, self.crc) = (self.offset + end as u64, crc::extend(self.crc, &bytes));
+        let crc = crc::extend(0, &bytes);
+        (self.offset, self.crc) = (self.offset + end as u64, crc::join(self.crc, crc, end as u64));
         let values = (end as f64 * self.values_per_byte) as usize;
-        Ok(Cut::Data(Stretch { bytes, parts: vec![Part { range: 0..end, ..part }], has_columns, values }))
+        Ok(Cut::Data(
+            Stretch { bytes, parts: vec![Part { range: 0..end, ..part }], has_columns, values },
+            crc,
+        ))
     }
 
     /// Gives the rest of a plain text the shape of these bytes, and says how many of them a stretch may then have.

@@ -10,9 +10,11 @@ mod groups;
 mod large;
 mod paths;
 mod pipeline;
+mod placing;
 mod plain;
 mod reach;
 mod stretch;
+mod versions;
 mod workers;
 
 use std::collections::HashMap;
@@ -27,13 +29,15 @@ pub use file::pack;
 pub(crate) use groups::SHORTEST_TABLE;
 use groups::{Groups, Member};
 use pipeline::Pipeline;
+use stretch::Part;
+use versions::{History, Incoming, Sketch};
 
 use crate::fs::patterns::Pattern;
 use crate::fs::sys::Status;
-use crate::fs::walk::Omitted;
+use crate::fs::walk::{Found, Omitted};
 use crate::options::PackOptions;
 use crate::split::{self, FileStart, Findings, Shape};
-use apar_format::container::entry::{Attributes, Content, Extent};
+use apar_format::container::entry::{Attributes, Content};
 use apar_format::crc;
 use apar_format::layout::Layout;
 use apar_format::notice::Summary;
@@ -57,10 +61,11 @@ const SMALL_FILE_LEN: u64 = 8 << 20;
 pub struct Writer<W: Write> {
     pipeline: Pipeline<W>,
     groups: Groups,
+    history: History,
     omitted: Omitted,
     /// Small files by the hash of their bytes and layout.
     small_files: HashMap<[u8; 32], ContentId>,
-    large_files: large::Known,
+    large_files: large::StoredFiles,
     containers: Containers,
 }
 
@@ -77,9 +82,10 @@ impl<W: Write> Writer<W> {
         Ok(Self {
             pipeline: Pipeline::new(sink, options)?,
             groups: Groups::default(),
+            history: History::default(),
             omitted,
             small_files: HashMap::new(),
-            large_files: large::Known::default(),
+            large_files: large::StoredFiles::default(),
             containers: Containers::default(),
         })
     }
@@ -156,7 +162,7 @@ impl<W: Write> Writer<W> {
 
     fn add_small(
         &mut self,
-        Loaded { name, bytes, shape, layout, notes, panic, crc, hash }: Loaded,
+        Loaded { name, bytes, shape, layout, notes, panic, crc, hash, sketch, file }: Loaded,
     ) -> Result<ContentId> {
         panic.iter().for_each(|panic| self.pipeline.report.mismatch(&name, panic));
         let (size, catalog) = (bytes.len() as u64, &mut self.pipeline.catalog);
@@ -164,12 +170,25 @@ impl<W: Write> Writer<W> {
             self.pipeline.report.advance(size);
             return Ok(same);
         }
-        let extents = (size > 0).then_some(Extent { len: size, ..Extent::default() }).into_iter().collect();
-        let content = catalog.add_content(Content { size, crc, is_sparse: false, layout, notes, extents });
+        let content = catalog.begin_content(&name);
         self.small_files.insert(hash, content);
         if size > 0 {
-            self.groups.push(Member { name, content, shape: Arc::new(shape), bytes });
+            let part = Part::whole(name, content, shape, bytes.len());
+            let (has_columns, file) = (part.shape.has_columns(), file.as_ref());
+            if !self.add_extents(Incoming {
+                bytes: &bytes,
+                part: &part,
+                has_columns,
+                crc,
+                sketch: &sketch,
+                file,
+            })? {
+                self.groups.push(Member::whole(part, bytes));
+            }
         }
+        self.pipeline
+            .catalog
+            .end_content(content, Content { size, crc, layout, notes, ..Content::default() });
         Ok(content)
     }
 
@@ -181,7 +200,7 @@ impl<W: Write> Writer<W> {
     }
 
     fn submit_ready(&mut self) -> Result<()> {
-        self.pipeline.set_memory_aside(self.groups.memory());
+        self.pipeline.set_memory_aside(self.groups.memory() + self.history.held_len());
         self.groups.drain_ready().into_iter().try_for_each(|stretch| self.pipeline.submit(stretch))
     }
 }
@@ -197,6 +216,9 @@ struct Loaded {
     panic: Option<String>,
     crc: u32,
     hash: [u8; 32],
+    sketch: Sketch,
+    /// Where it can be read again.
+    file: Option<Found>,
 }
 
 impl Loaded {
@@ -213,7 +235,8 @@ impl Loaded {
             .update(&postcard::to_allocvec(&(&layout, &notes)).unwrap_or_default())
             .update(&bytes.len().to_le_bytes())
             .finalize();
-        Self { name, crc: crc::extend(0, &bytes), hash: hash.into(), bytes, shape, layout, notes, panic }
+        let (crc, sketch) = (crc::extend(0, &bytes), Sketch::of(&bytes));
+        Self { name, crc, hash: hash.into(), bytes, shape, layout, notes, panic, sketch, file: None }
     }
 }
 

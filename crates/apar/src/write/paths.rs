@@ -148,13 +148,16 @@ fn fetch(found: &Found, revision: Revision) -> io::Result<Fetched> {
     let mut bytes = vec![0; found.status.size as usize];
     input.file.read_exact(&mut bytes).map_err(|error| input.check_unchanged().err().unwrap_or(error))?;
     input.check_unchanged()?;
-    Ok(Fetched::Small(Box::new(Loaded::new(found.name.clone(), bytes, revision))))
+    Ok(Fetched::Small(Box::new(Loaded {
+        file: Some(found.clone()),
+        ..Loaded::new(found.name.clone(), bytes, revision)
+    })))
 }
 
 /// An open file, and what it was like when it was found.
 pub(super) struct InputFile {
     pub(super) file: File,
-    status: Status,
+    found: Found,
     holes: Option<HoleMap>,
 }
 
@@ -166,7 +169,7 @@ impl InputFile {
             holes = HoleMap::of(&file, &status);
             file.rewind()?;
         }
-        Ok(Self { file, status, holes })
+        Ok(Self { file, found: found.clone(), holes })
     }
 }
 
@@ -175,19 +178,23 @@ impl Input for InputFile {
         &mut self.file
     }
 
+    fn file(&self) -> Option<&Found> {
+        Some(&self.found)
+    }
+
     fn is_sparse(&self) -> bool {
         self.holes.is_some()
     }
 
     fn next_data(&mut self, offset: u64, report: &Report) -> io::Result<Range<u64>> {
-        let Some(holes) = &self.holes else { return Ok(offset..self.status.size) };
+        let Some(holes) = &self.holes else { return Ok(offset..self.found.status.size) };
         let data = holes.next_data(&self.file, offset, report)?;
         self.file.seek(SeekFrom::Start(data.start)).map(|_| data)
     }
 
     fn check_unchanged(&mut self) -> io::Result<()> {
-        if !Status::of(&self.file.metadata()?).is_same_as(&self.status)
-            || sys::has_byte_at(&self.file, self.status.size)?
+        if !Status::of(&self.file.metadata()?).is_same_as(&self.found.status)
+            || sys::has_byte_at(&self.file, self.found.status.size)?
         {
             return Err(io::Error::other("it changed while it was being packed"));
         }

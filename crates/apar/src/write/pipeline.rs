@@ -146,7 +146,8 @@ impl<W: Write> Pipeline<W> {
             self.accept(self.workers().receive(&self.outcomes.1)?)?;
         }
         let (number, sender) = (self.written + self.announcements.len() as u64, self.outcomes.0.clone());
-        self.announcements.push_back(self.catalog.submit(stretch.parts.iter().map(|part| part.content)));
+        self.announcements
+            .push_back(self.catalog.submit(stretch.parts.iter().map(|part| (part.content, part.extent))));
         self.pool.spawn(move || {
             drop(sender.send((number, memory, guarded(|| ReadySegment::new(stretch, settings)).flatten())))
         });
@@ -192,7 +193,7 @@ impl<W: Write> Pipeline<W> {
     }
 
     /// Fresh memory costs page faults, and an allocator is slow to give back what another thread frees.
-    fn recycle(&mut self, mut buffer: Vec<u8>) {
+    pub(super) fn recycle(&mut self, mut buffer: Vec<u8>) {
         let spare: usize = self.spare_buffers.iter().map(Vec::capacity).sum();
         if buffer.capacity() >= LONGEST_PLAIN / 2 && spare < 3 * LONGEST_PLAIN {
             buffer.clear();

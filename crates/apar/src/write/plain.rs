@@ -129,11 +129,15 @@ mod tests {
     use crate::split::Shape;
     use crate::write::codec::encode;
     use crate::write::groups::{Groups, Member};
+    use crate::write::stretch::Part;
 
     fn stretch_of(files: Vec<Vec<u8>>) -> Stretch {
         let mut groups = Groups::default();
         for (content, bytes) in files.into_iter().enumerate() {
-            groups.push(Member { name: b"file"[..].into(), content, shape: Shape::Binary.into(), bytes });
+            groups.push(Member::whole(
+                Part::whole(b"file"[..].into(), content, Shape::Binary, bytes.len()),
+                bytes,
+            ));
         }
         let mut stretches = groups.drain_all();
         assert_eq!(stretches.len(), 1);

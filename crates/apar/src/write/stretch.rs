@@ -34,6 +34,7 @@ pub(super) struct Stretch {
 }
 
 /// One extent of a file.
+#[derive(Clone)]
 pub(super) struct Part {
     pub(super) name: Arc<[u8]>,
     pub(super) content: ContentId,
@@ -42,6 +43,14 @@ pub(super) struct Part {
     pub(super) range: Range<usize>,
     pub(super) file_offset: u64,
     pub(super) starts_inside_line: bool,
+}
+
+impl Part {
+    /// All of a file of this length.
+    pub(super) fn whole(name: Arc<[u8]>, content: ContentId, shape: Shape, len: usize) -> Self {
+        let shape = Arc::new(shape);
+        Self { name, content, extent: 0, shape, range: 0..len, file_offset: 0, starts_inside_line: false }
+    }
 }
 
 /// The most bytes that are worth putting in one stretch.
