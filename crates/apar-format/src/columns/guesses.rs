@@ -85,12 +85,12 @@ pub struct Guesses {
 
 /// The part of a page's past that guesses without a key refer to.
 #[derive(Default)]
-struct Past {
+struct Recent {
     last: i64,
     fresh: i64,
 }
 
-impl Past {
+impl Recent {
     #[inline(always)]
     fn note(&mut self, residual: i64) {
         *self = Self { last: residual, fresh: self.fresh.max(residual.saturating_add(1)) };
@@ -115,7 +115,7 @@ impl Past {
 impl Guesses {
     /// Turns a page's codes into residuals.
     pub(super) fn resolve(&self, page: &impl PageColumns, values: &mut [i64], memory: &mut Vec<i64>) {
-        let mut past = Past::default();
+        let mut past = Recent::default();
         let Some(lookup) = &self.lookup else {
             if self.repeat || self.fresh {
                 for value in values {
@@ -146,7 +146,7 @@ impl Guesses {
 
     /// Turns a page's residuals into codes.
     pub fn encode(&self, page: &impl PageColumns, values: &mut [i64], memory: &mut Vec<i64>) {
-        let mut past = Past::default();
+        let mut past = Recent::default();
         let Some(lookup) = &self.lookup else {
             if self.repeat || self.fresh {
                 for value in values {

@@ -4,14 +4,14 @@ use apar_format::cpu::accelerated;
 use apar_format::values::{MIN_NUMBER, is_reserved};
 use foldhash::{HashMap, HashSet};
 
-pub(super) struct Extent {
+pub(super) struct Bounds {
     /// The least and the greatest number.
     pub(super) numbers: Option<(i64, i64)>,
     /// The greatest reserved value; the least of all if there is none.
     pub(super) last_reserved: i64,
 }
 
-impl Extent {
+impl Bounds {
     pub(super) fn of(values: &[i64]) -> Self {
         // Less the least number, reserved values wrap round to above all numbers. Minima and maxima alone
         // then tell both apart, with no test for each value.
@@ -36,7 +36,7 @@ impl Extent {
 }
 
 pub(super) fn number_range(values: &[i64]) -> Option<(i64, i64)> {
-    Extent::of(values).numbers
+    Bounds::of(values).numbers
 }
 
 /// Whether an array with an item for each number in the range is cheaper than hashing or sorting.

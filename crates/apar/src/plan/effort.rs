@@ -28,6 +28,7 @@ pub(super) struct Effort {
     pub(super) sample_values: usize,
     /// How many other columns each column may depend on.
     pub(super) neighbours: usize,
+    /// The most context terms that other columns give one.
     pub(super) terms: usize,
     /// How many of the terms that help alone are tried together with others.
     pub(super) shortlist: usize,
@@ -44,6 +45,7 @@ pub(super) struct Effort {
     /// The most candidates for an exact partition, and the most values for which the greedy one is used instead.
     pub(super) cell_candidates: usize,
     pub(super) greedy_values: usize,
+    /// The most codes in a column, beside those of one symbol.
     pub(super) clusters: usize,
     pub(super) clustering: cluster::Effort,
 }

@@ -45,7 +45,7 @@ pub(crate) use effort::search_memory;
 use pages::{Pages, most_page_values, paginate};
 use recipe::{KindRows, Recipe};
 use search::Nature;
-pub(crate) use search::rough_bits;
+pub(crate) use search::{log2, rough_bits};
 
 /// Why a table was not coded.
 #[derive(Debug, thiserror::Error)]

@@ -13,7 +13,7 @@ use apar_format::cpu::accelerated;
 use apar_format::limits::{MAX_CELL_WIDTH, MAX_CELLS};
 use apar_format::values::is_reserved;
 
-use crate::plan::distinct::{Extent, Tally};
+use crate::plan::distinct::{Bounds, Tally};
 use crate::plan::effort::Effort;
 use crate::plan::recipe::Grain;
 use crate::plan::search::log2;
@@ -23,11 +23,30 @@ pub(in crate::plan) const EXACT_REACH: u64 = 1 << EXACT_BITS;
 const EXACT_BITS: u32 = 14;
 /// The same for reserved values, from the lowest.
 const RESERVED_EXACT_BITS: u32 = 8;
+/// Further out, each octave has 2^this slots, so a cell wastes under 1 % of its width.
 const OCTAVE_BITS: u32 = 7;
 
 /// What a cell costs in the model: in one code, and in the several that contexts bring.
 const FREE_CELL_BITS: f64 = 5.0;
 const CONTEXT_CELL_BITS: f64 = 14.0;
+/// The pass over offsets takes about as long as this many steps of decoding.
+const OFFSET_STEPS: f64 = 2.0;
+
+/// The rows from which the centre is found.
+const CENTRE_ROWS: usize = 400;
+/// Counters for this many symbols fit the cache four times over.
+const SMALL_ALPHABET: usize = 1024;
+/// The quantiles to fall back on where a cell for each value would be too many.
+const FALLBACK_QUANTILES: usize = 256;
+/// Values that occur this seldom and lie this close share a cell, even where each is to have its own.
+const RARE_COUNT: u32 = 2;
+const RARE_GAP: usize = 3;
+/// Far from the centre, where values cannot have their own cells, they get at least this many quantiles.
+const FAR_QUANTILES: usize = 32;
+/// A cell with no more rows is never halved for the sake of contexts.
+const MIN_CELL_ROWS: usize = 16;
+/// A value stands out if it is this much commoner than twice its two neighbours.
+const PEAK_COUNT: u64 = 8;
 
 /// The slot for a distance from an origin.
 #[inline(always)]
@@ -68,13 +87,13 @@ struct Slots {
 
 impl Slots {
     fn new(codes: &[i64]) -> Self {
-        let Extent { numbers, last_reserved } = Extent::of(codes);
+        let Bounds { numbers, last_reserved } = Bounds::of(codes);
         let ((least, most), last_reserved) = (numbers.unwrap_or((0, 0)), last_reserved.abs_diff(i64::MIN));
         let is_narrow = most.abs_diff(least) < EXACT_REACH;
         let centre = if is_narrow {
             least
         } else {
-            let sample: Vec<i64> = codes.iter().copied().step_by((codes.len() / 400) | 1).collect();
+            let sample: Vec<i64> = codes.iter().copied().step_by((codes.len() / CENTRE_ROWS) | 1).collect();
             Tally::new(&sample).centre().clamp(least, most)
         };
         let numbers = slot_at(last_reserved, RESERVED_EXACT_BITS) + 1;
@@ -157,7 +176,7 @@ impl Slots {
 
 /// How often each symbol below `alphabet` occurs.
 pub(super) fn count_symbols(symbols: &[u16], alphabet: usize) -> Vec<u32> {
-    if alphabet > 1024 {
+    if alphabet > SMALL_ALPHABET {
         let mut counts = vec![0; alphabet];
         symbols.iter().for_each(|&symbol| counts[usize::from(symbol)] += 1);
         return counts;
@@ -184,7 +203,7 @@ pub(super) fn partition(codes: &[i64], grain: Grain, effort: &Effort) -> (Vec<Ce
     };
     let mut groups = cut(grain);
     if groups.len() > MAX_CELLS {
-        groups = cut(Grain::Quantiles(256));
+        groups = cut(Grain::Quantiles(FALLBACK_QUANTILES));
     }
     let mut cell_of = vec![0; slots.len];
     for (group, cell) in groups.iter().zip(0..) {
@@ -250,12 +269,14 @@ fn cut_zone<'a>(
     }
     // A cell for each value spares the decoder its pass over offsets, if that is worth the larger codes.
     let cell_bits = if grain == Grain::Free { FREE_CELL_BITS } else { CONTEXT_CELL_BITS };
-    if zone == Zone::Near && cell_bits * (filled.len() as f64) < 2.0 * effort.step_bits * rows as f64 {
+    if zone == Zone::Near && cell_bits * (filled.len() as f64) < OFFSET_STEPS * effort.step_bits * rows as f64
+    {
         return groups.extend(filled.chunks(1));
     }
     if zone == Zone::Near && grain == Grain::Values {
-        let are_rare_neighbours =
-            |a: &FilledSlot, b: &FilledSlot| a.count.max(b.count) <= 2 && b.slot - a.slot <= 3;
+        let are_rare_neighbours = |a: &FilledSlot, b: &FilledSlot| {
+            a.count.max(b.count) <= RARE_COUNT && b.slot - a.slot <= RARE_GAP
+        };
         return groups.extend(filled.chunk_by(are_rare_neighbours));
     }
     let (values, counts): (Vec<i64>, Vec<u64>) =
@@ -270,12 +291,12 @@ fn cut_zone<'a>(
     let most_rows = match grain {
         Grain::Free => rows,
         Grain::Quantiles(parts) => rows / parts,
-        Grain::Values => rows / 32,
+        Grain::Values => rows / FAR_QUANTILES,
     };
     let mut rest = filled;
     for cell in cells.expect("slots ascend") {
         let (group, after) = rest.split_at(rest.partition_point(|one| one.slot as i64 <= cell.high));
-        halve(group, most_rows.max(16), groups);
+        halve(group, most_rows.max(MIN_CELL_ROWS), groups);
         rest = after;
     }
 }
@@ -291,7 +312,7 @@ fn best_cells(
     }
     let merged = partition::merged(values, counts, cost, effort.cell_candidates)?;
     // Merged candidates are too few where hundreds of single values stand out from their neighbours.
-    let stands_out = |near: &[u64]| near[1] > 8 + 2 * (near[0] + near[2]);
+    let stands_out = |near: &[u64]| near[1] > PEAK_COUNT + 2 * (near[0] + near[2]);
     if counts.windows(3).filter(|near| stands_out(near)).count() < effort.cell_candidates / 4 {
         return Ok(merged);
     }

@@ -6,7 +6,7 @@ use apar_format::bits::{BitWriter, Code, Word};
 use apar_format::kernels::{ClusterCode, RUN_CLASSES, Runs};
 
 use super::cells::count_symbols;
-use super::runs::{Cluster, NO_DOMINANT, RunFinder, RunToken, run_gain};
+use super::runs::{ClusterRows, NO_DOMINANT, RunFinder, RunToken, run_gain};
 use crate::plan::effort::Effort;
 use crate::plan::pages::Pages;
 
@@ -17,7 +17,7 @@ pub(super) struct CodeWriter<'a> {
     /// The length of a row in the tables of counts and words. Clusters with one symbol, which may be
     /// thousands, share row 0, whose words are all empty.
     alphabet: usize,
-    clusters: Vec<Cluster>,
+    clusters: Vec<ClusterRows>,
     /// Each page's tokens, if any cluster has runs. Without runs, a row's word follows from its symbol.
     tokens: Vec<Vec<RunToken>>,
     words: Vec<Word>,
@@ -42,7 +42,7 @@ impl<'a> CodeWriter<'a> {
         let mut last_row = 0;
         let place = |lone: &Option<u16>| {
             last_row += if lone.is_some() { 0 } else { alphabet as u32 };
-            Cluster { rows: [if lone.is_some() { 0 } else { last_row }; 2], dominant: NO_DOMINANT }
+            ClusterRows { rows: [if lone.is_some() { 0 } else { last_row }; 2], dominant: NO_DOMINANT }
         };
         let clusters = lone.iter().map(place).collect();
         let mut words = Self {

@@ -16,6 +16,8 @@ const CLUSTER_BITS: f64 = 40.0;
 const SYMBOL_BITS: f64 = 4.0;
 const CONTEXT_SHARE: f64 = 1.0;
 
+/// Up to this many counters for each row, an array of them is quicker than sorting.
+const DENSE_COUNTERS_PER_ROW: usize = 6;
 /// Rows enough to place the boundaries of some tens of classes.
 const QUANTILE_ROWS: usize = 8192;
 
@@ -110,7 +112,7 @@ fn count_pairs(
     cells: usize,
 ) -> apar_codes::Result<Histograms> {
     let pairs = contexts.iter().zip(symbols);
-    if context_count * cells > 6 * symbols.len() {
+    if context_count * cells > DENSE_COUNTERS_PER_ROW * symbols.len() {
         return Histograms::from_sparse(
             context_count,
             cells,

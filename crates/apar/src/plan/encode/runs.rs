@@ -18,7 +18,7 @@ const ENDLESS: u32 = 1 << 30;
 
 /// Where a cluster's counts and words are kept, in tables with a row for each code.
 #[derive(Clone, Copy)]
-pub(super) struct Cluster {
+pub(super) struct ClusterRows {
     /// The start of its row for the main code, and of that for the code after a run.
     pub(super) rows: [u32; 2],
     pub(super) dominant: u16,
@@ -71,7 +71,7 @@ impl RunFinder {
         &mut self,
         symbols: &[u16],
         of_rows: &[u16],
-        clusters: &[Cluster],
+        clusters: &[ClusterRows],
         cells: usize,
     ) -> Vec<RunToken> {
         if of_rows.is_empty() {
@@ -80,7 +80,8 @@ impl RunFinder {
         self.runs.resize(symbols.len(), 0);
         self.kept.resize(symbols.len(), (0, 0));
         let (runs, kept) = (self.runs.as_mut_slice(), self.kept.as_mut_slice());
-        let mut states: Vec<(u32, Cluster)> = clusters.iter().map(|&cluster| (ENDLESS, cluster)).collect();
+        let mut states: Vec<(u32, ClusterRows)> =
+            clusters.iter().map(|&cluster| (ENDLESS, cluster)).collect();
         for ((run, &symbol), &cluster) in runs.iter_mut().zip(symbols).zip(of_rows).rev() {
             let (ahead, cluster) = &mut states[usize::from(cluster)];
             *ahead = select_unpredictable(symbol == cluster.dominant, *ahead + 1, 0);
@@ -90,7 +91,7 @@ impl RunFinder {
         states.iter_mut().for_each(|(state, _)| *state = 0);
         let mut len = 0;
         for ((&run, &symbol), &cluster) in runs.iter().zip(symbols).zip(of_rows) {
-            let (state, Cluster { rows, .. }) = &mut states[usize::from(cluster)];
+            let (state, ClusterRows { rows, .. }) = &mut states[usize::from(cluster)];
             let run = select_unpredictable(run >= ENDLESS, ENDLESS, run.min(MAX_RUN));
             let run = select_unpredictable(*state == 0, run, 0);
             let offset = select_unpredictable(run > 0, 0, u32::from(symbol));
@@ -106,7 +107,7 @@ impl RunFinder {
 }
 
 /// With one cluster, a run can be skipped along.
-fn tokens_alone(mut symbols: &[u16], cluster: Cluster, cells: usize) -> Vec<RunToken> {
+fn tokens_alone(mut symbols: &[u16], cluster: ClusterRows, cells: usize) -> Vec<RunToken> {
     let mut tokens = Vec::new();
     while !symbols.is_empty() {
         let Some(run) = symbols.iter().position(|&symbol| symbol != cluster.dominant) else {

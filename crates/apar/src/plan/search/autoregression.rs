@@ -8,7 +8,7 @@ use apar_format::columns::sum::Sum;
 use apar_format::limits::MAX_ADDENDS;
 use apar_format::values::is_reserved;
 
-use super::Kind;
+use super::Scope;
 use super::profile::Profile;
 use super::regression::{Operand, Series, fit, sum_of};
 use super::sample::Sample;
@@ -23,11 +23,13 @@ const MIN_FIT_ROWS: usize = 256;
 const LEAST_GAIN: f64 = 0.004;
 /// The fraction bits of a weight. High-order predictors of smooth signals need about 12.
 const WEIGHT_BITS: u32 = 14;
-/// Totals stay below 2^62 if weights are under 2^(62 - this) times the values.
+/// The bits that a total keeps free for weights above one, and for values larger than those sampled.
 const HEADROOM_BITS: u32 = 7;
 /// How many other columns are tried as further channels.
 const CHANNELS: usize = 3;
 
+/// With a shorter line, the neighbours above are among the last few rows anyway.
+pub(super) const MIN_LINE: usize = 5;
 /// A grid's width is looked for on this many rows, and up to this.
 const LINE_PROBES: usize = 384;
 const MAX_LINE: usize = 4096;
@@ -60,40 +62,45 @@ pub(super) fn find_line(values: &[i64], sample: &Sample) -> Option<usize> {
     dips.min_by(|a, b| score(a).total_cmp(&score(b))).map(|(lag, _)| lag)
 }
 
+/// Whether most rows have the plane before theirs in their page.
+pub(super) fn has_planes(strides: Strides, scope: &Scope) -> bool {
+    (2 * strides.line + 1..scope.sample.longest_page() / 2).contains(&strides.plane)
+}
+
 /// Sums for column `own`, whose values are `values`. With `neighbours`, only those that use some.
 pub(super) fn sums(
     own: usize,
     values: &[i64],
     neighbours: &[&Profile],
     strides: Strides,
-    kind: &Kind,
+    scope: &Scope,
 ) -> Vec<Sum> {
     let Strides { line, plane, .. } = strides;
     let lags = match line {
         0 | 1 => (1..MAX_ADDENDS).collect(),
-        2..=4 => (1..MAX_ADDENDS.min(4 * line)).collect(),
+        2..MIN_LINE => (1..MAX_ADDENDS.min(4 * line)).collect(),
         _ => vec![1, 2, 3, line - 2, line - 1, line, line + 1, 2 * line - 1, 2 * line, 2 * line + 1],
     };
     let mut operands: Vec<Operand> = lags.into_iter().map(|lag| step(own, lag)).collect();
     let channels = neighbours.iter().filter(|neighbour| neighbour.regressors.is_some()).take(CHANNELS);
     for channel in channels {
-        let lags = if line > 4 { vec![0, 1, line - 1, line] } else { vec![0, 1, 2, 3] };
+        let lags = if line >= MIN_LINE { vec![0, 1, line - 1, line] } else { vec![0, 1, 2, 3] };
         operands.extend(lags.into_iter().map(|lag| step(channel.column, lag)));
     }
     // Steps vanish together where they lie before the page. The other operands then spoil the prediction, so each
     // is offered in a sum of its own, to be priced.
     let mut choices = vec![operands.clone()];
-    if line > 4 {
+    if line >= MIN_LINE {
         operands.push(level(own, line));
         choices.push(operands.clone());
-        if plane > 2 * line && plane < kind.sample.longest_page() / 2 {
+        if has_planes(strides, scope) {
             operands
                 .extend([plane - line, plane - 1, plane, plane + 1, plane + line].map(|lag| step(own, lag)));
             choices.push(operands);
         }
     }
-    let column = |column: usize| if column == own { values } else { kind.rows.columns[column].numbers() };
-    let sums = choices.iter().filter_map(|operands| fit_sum(own, operands, column, kind));
+    let column = |column: usize| if column == own { values } else { scope.rows.columns[column].numbers() };
+    let sums = choices.iter().filter_map(|operands| fit_sum(own, operands, column, scope));
     sums.filter(|sum| neighbours.is_empty() || sum.addends.iter().any(|addend| addend.column != own))
         .collect()
 }
@@ -103,14 +110,14 @@ fn fit_sum<'a>(
     own: usize,
     operands: &[Operand],
     column: impl Fn(usize) -> &'a [i64],
-    kind: &Kind,
+    scope: &Scope,
 ) -> Option<Sum> {
     let subtrahend =
         |operand: Operand| level(operand.column, if operand.is_step { operand.lag + 1 } else { 1 });
     let reach = operands.iter().map(|operand| operand.lag + 1).max()?;
     let (mut rows, mut largest): (Vec<Vec<f64>>, u64) = (Vec::new(), 0);
-    for place in kind.sample.spread(FIT_ROWS).filter(|&place| kind.sample.depths[place] as usize >= reach) {
-        let row = kind.sample.rows[place] as usize;
+    for place in scope.sample.spread(FIT_ROWS).filter(|&place| scope.sample.depths[place] as usize >= reach) {
+        let row = scope.sample.rows[place] as usize;
         let value = |operand: Operand| {
             Some(column(operand.column)[row - operand.lag]).filter(|&value| !is_reserved(value))
         };

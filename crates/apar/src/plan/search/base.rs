@@ -11,14 +11,23 @@ use apar_format::columns::prediction::Prediction;
 use apar_format::columns::sum::Sum;
 use apar_format::values::is_reserved;
 
-use super::Kind;
+use super::Scope;
 use super::feature::{COARSE_CLASSES, Feature};
 use super::price::{Symbols, log2, rough_bits};
 use super::profile::{Nature, Profile};
 use super::sample::Sampled;
 use crate::plan::distinct::Tally;
 
-/// The sampled rows on which sums are sifted.
+/// What an addend's column and lag take in the model, and its share of a step of decoding.
+const ADDEND_BITS: u32 = 10;
+const ADDEND_STEPS: f64 = 0.4;
+/// What a look-up takes in the model, without its table.
+const LOOKUP_BITS: f64 = 50.0;
+/// What a rank takes in the model, beyond the bits of its gap.
+const RANK_BITS: f64 = 1.5;
+/// Symbols that cost less than this many steps of decoding are not worth the previous cell as a context.
+const LEAST_STEPS_FOR_PREVIOUS: f64 = 4.0;
+/// The sampled rows on which sums get a quick estimate, before the best are priced in full.
 const SIFT_ROWS: usize = 768;
 
 pub(super) struct Base {
@@ -37,9 +46,9 @@ impl Base {
 }
 
 /// What storing and evaluating a sum is charged, in bits.
-pub(super) fn sum_bits(sum: &Sum, kind: &Kind) -> f64 {
-    let stored: u32 = sum.addends.iter().map(|addend| 10 + number_bits(zigzag(addend.weight))).sum();
-    f64::from(stored) + kind.step_bits() * 0.4 * sum.addends.len() as f64
+pub(super) fn sum_bits(sum: &Sum, scope: &Scope) -> f64 {
+    let stored: u32 = sum.addends.iter().map(|addend| ADDEND_BITS + number_bits(zigzag(addend.weight))).sum();
+    f64::from(stored) + scope.step_bits() * ADDEND_STEPS * sum.addends.len() as f64
 }
 
 /// A column as its values, or as their ranks.
@@ -63,28 +72,28 @@ impl<'a> Domain<'a> {
         !self.ranks.is_empty()
     }
 
-    pub(super) fn unchanged(&self, kind: &Kind) -> Base {
+    pub(super) fn unchanged(&self, scope: &Scope) -> Base {
         let tally = self.is_ranked().then(|| Tally::new(&self.values.now));
         let tally = tally.as_ref().unwrap_or(&self.target.tally);
-        self.base(Transform::default(), tally, || self.values.before.clone(), 0.0, kind)
+        self.base(Transform::default(), tally, || self.values.before.clone(), 0.0, scope)
     }
 
     /// The residuals `back` rows before each sampled row.
-    fn residuals(&self, sum: &Sum, back: usize, kind: &Kind) -> Vec<i64> {
-        let mut residuals = kind.evaluate(sum, back, Some((self.target.column, self.values)));
-        for (residual, &value) in residuals.iter_mut().zip(self.values.at(back, kind.sample).iter()) {
+    fn residuals(&self, sum: &Sum, back: usize, scope: &Scope) -> Vec<i64> {
+        let mut residuals = scope.evaluate(sum, back, Some((self.target.column, self.values)));
+        for (residual, &value) in residuals.iter_mut().zip(self.values.at(back, scope.sample).iter()) {
             *residual = if is_reserved(value) { value } else { value.wrapping_sub(*residual) };
         }
         residuals
     }
 
     /// Prices in full the `count` sums that look best, if they look better than `to_beat` bits.
-    pub(super) fn best_sums(&self, sums: Vec<Sum>, count: usize, to_beat: f64, kind: &Kind) -> Vec<Base> {
+    pub(super) fn best_sums(&self, sums: Vec<Sum>, count: usize, to_beat: f64, scope: &Scope) -> Vec<Base> {
         let sift = |sum: Sum| {
-            let residuals = self.residuals(&sum, 0, kind);
+            let residuals = self.residuals(&sum, 0, scope);
             let some: Vec<i64> =
                 residuals.iter().copied().step_by(residuals.len().div_ceil(SIFT_ROWS)).collect();
-            (rough_bits(&some) * kind.sample.total_rows() + sum_bits(&sum, kind), sum, residuals)
+            (rough_bits(&some) * scope.sample.total_rows() + sum_bits(&sum, scope), sum, residuals)
         };
         let mut sifted: Vec<_> = sums.into_iter().map(sift).filter(|&(bits, ..)| bits < to_beat).collect();
         sifted.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -93,20 +102,20 @@ impl<'a> Domain<'a> {
             self.base(
                 transform,
                 &Tally::new(&residuals),
-                || self.residuals(&sum, 1, kind),
-                sum_bits(&sum, kind),
-                kind,
+                || self.residuals(&sum, 1, scope),
+                sum_bits(&sum, scope),
+                scope,
             )
         };
         sifted.into_iter().take(count).map(price).collect()
     }
 
-    pub(super) fn guessed(&self, guesses: Guesses, kind: &Kind) -> Base {
+    pub(super) fn guessed(&self, guesses: Guesses, scope: &Scope) -> Base {
         let Sampled { all, now, before } = self.values;
         let (now, before) = if guesses.fresh || guesses.lookup.is_some() {
             let mut codes = all.to_vec();
-            kind.rows.to_codes(self.target.column, &Prediction::None, &guesses, &mut codes);
-            (kind.sample.gather(&codes, 0), kind.sample.gather(&codes, 1))
+            scope.rows.to_codes(self.target.column, &Prediction::None, &guesses, &mut codes);
+            (scope.sample.gather(&codes, 0), scope.sample.gather(&codes, 1))
         } else {
             let name = |now: &[i64], before: &[i64]| {
                 now.iter()
@@ -114,14 +123,14 @@ impl<'a> Domain<'a> {
                     .map(|(&now, &before)| if now == before { REPEAT } else { now })
                     .collect()
             };
-            (name(now, before), name(before, &self.values.at(2, kind.sample)))
+            (name(now, before), name(before, &self.values.at(2, scope.sample)))
         };
         let lookup_bits = guesses
             .lookup
             .as_ref()
-            .map(|lookup| kind.step_bits() + 50.0 + signed_list_bits(&lookup.table) as f64);
-        let bits = kind.step_bits() + lookup_bits.unwrap_or(0.0);
-        self.base(Transform { guesses, ..Transform::default() }, &Tally::new(&now), || before, bits, kind)
+            .map(|lookup| scope.step_bits() + LOOKUP_BITS + signed_list_bits(&lookup.table) as f64);
+        let bits = scope.step_bits() + lookup_bits.unwrap_or(0.0);
+        self.base(Transform { guesses, ..Transform::default() }, &Tally::new(&now), || before, bits, scope)
     }
 
     fn base(
@@ -130,20 +139,20 @@ impl<'a> Domain<'a> {
         codes: &Tally,
         before: impl FnOnce() -> Vec<i64>,
         bits: f64,
-        kind: &Kind,
+        scope: &Scope,
     ) -> Base {
         let is_categorical =
             self.target.nature != Nature::Quantity && transform.prediction == Prediction::None;
-        let symbols = Symbols::new(codes, is_categorical, kind.sample.scale);
+        let symbols = Symbols::new(codes, is_categorical, scope.sample.scale);
         let mut previous = Vec::new();
-        if kind.effort.terms > 0 && symbols.symbol_bits > 4.0 * kind.step_bits() {
+        if scope.effort.terms > 0 && symbols.symbol_bits > LEAST_STEPS_FOR_PREVIOUS * scope.step_bits() {
             let every_value = symbols.by_value.then(|| codes.values[1..].to_vec());
             let boundaries = std::iter::once(codes.quantiles(COARSE_CLASSES)).chain(every_value);
             previous = Feature::family(&Source::PreviousCell, &Tally::new(&before()), boundaries);
         }
-        let gap_bits = |pair: &[i64]| f64::from(log2(pair[1].abs_diff(pair[0]) as f32)) + 1.5;
+        let gap_bits = |pair: &[i64]| f64::from(log2(pair[1].abs_diff(pair[0]) as f32)) + RANK_BITS;
         let rank_bits = self.ranks.windows(2).map(gap_bits).sum::<f64>()
-            + if self.is_ranked() { kind.step_bits() } else { 0.0 };
+            + if self.is_ranked() { scope.step_bits() } else { 0.0 };
         let transform = Transform { ranks: self.ranks.to_vec(), ..transform };
         Base { transform, fixed_bits: symbols.fixed_bits + rank_bits + bits, symbols, previous }
     }

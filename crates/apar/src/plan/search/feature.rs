@@ -7,6 +7,7 @@ use apar_format::columns::context::{Source, Term};
 
 use crate::plan::distinct::Tally;
 
+/// Three coarse terms fit one model, and two fine ones.
 pub(super) const COARSE_CLASSES: usize = 12;
 pub(super) const FINE_CLASSES: usize = 48;
 
@@ -21,7 +22,7 @@ pub(super) struct Feature {
 }
 
 impl Feature {
-    /// One feature for each set of boundaries that has clearly more classes than the one before.
+    /// One feature for each set of boundaries that has half as many more than the one before.
     pub(super) fn family(
         source: &Source,
         tally: &Tally,

@@ -8,6 +8,12 @@ use super::sample::Sample;
 
 /// The sampled rows on which keys are compared.
 pub(super) const PROBES: usize = 256;
+/// A key may have this many slots for each row before its memory is mostly empty.
+const MAX_SLOTS_PER_ROW: usize = 4;
+/// A probe looks back this many rows for each slot, which nearly always finds a key that is not rare.
+const REACH_PER_SLOT: usize = 16;
+/// A key must recur in one probe of this many.
+const PROBES_PER_RECURRENCE: usize = 8;
 
 /// A column whose values are dense enough to index a table.
 pub(super) struct Key {
@@ -21,7 +27,7 @@ impl Key {
     pub(super) fn new(values: &[i64], (least, most): (i64, i64), sample: &Sample) -> Option<Self> {
         let slots = usize::try_from(most.abs_diff(least))
             .ok()
-            .filter(|&span| span < MAX_KEYS.min(4 * values.len()))?
+            .filter(|&span| span < MAX_KEYS.min(MAX_SLOTS_PER_ROW * values.len()))?
             + 1;
         let slot = |key: i64| (key.wrapping_sub(least) as u64).min(slots as u64) as usize;
         let rows = sample.spread(PROBES).map(|place| sample.rows[place]);
@@ -30,7 +36,7 @@ impl Key {
                 values[..row as usize]
                     .iter()
                     .rev()
-                    .take(16 * slots)
+                    .take(REACH_PER_SLOT * slots)
                     .position(|&key| key == values[row as usize])
             };
             rows.map(|row| (row, search(row).map(|back| row - 1 - back as u32))).collect()
@@ -49,7 +55,7 @@ impl Key {
         // A key that never recurs, or only ever at once, tells no more than the row before.
         let recurring =
             pairs.iter().filter(|(row, earlier)| earlier.is_some_and(|earlier| earlier + 1 < *row)).count();
-        (recurring * 8 > pairs.len()).then_some(Self { origin: least, slots, pairs })
+        (recurring * PROBES_PER_RECURRENCE > pairs.len()).then_some(Self { origin: least, slots, pairs })
     }
 
     /// How often the earlier row has the same value, and the bits by which it differs in all.

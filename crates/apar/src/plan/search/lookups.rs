@@ -7,6 +7,10 @@ use super::key::{Key, PROBES, compare};
 use super::profile::{Nature, Profile};
 use super::sample::Sample;
 
+/// A key must leave fewer than this percentage of the misses that there are without it, less a few for chance.
+const MISS_PERCENT: usize = 75;
+const CHANCE_MISSES: usize = 2;
+
 /// The best `count` keys to guess by and the best to subtract by, if they clearly beat the row before.
 /// None has a table yet.
 pub(super) fn candidates(
@@ -34,7 +38,10 @@ pub(super) fn candidates(
         })
         .collect();
     keys.sort_by_key(|&(_, _, (hits, _))| rows - hits);
-    let guessing = keys.iter().take(count).filter(|(_, _, (hits, _))| 4 * (rows - hits) + 8 < 3 * misses);
+    let guessing = keys
+        .iter()
+        .take(count)
+        .filter(|(_, _, (hits, _))| 100 * (rows - hits + CHANCE_MISSES) < MISS_PERCENT * misses);
     let closest = keys.iter().min_by_key(|(_, _, (_, bits))| bits);
     let subtracting = closest
         .filter(|(_, _, (_, bits))| target.nature == Nature::Quantity && bits + (rows as u32) < step_bits);

@@ -26,8 +26,7 @@ use super::effort::Effort;
 use super::recipe::{KindRows, Recipe};
 use crate::table::Strides;
 
-pub(super) use price::log2;
-pub(crate) use price::rough_bits;
+pub(crate) use price::{log2, rough_bits};
 pub(super) use profile::Nature;
 use profile::Profile;
 use sample::{Sample, Sampled};
@@ -37,7 +36,7 @@ const MAX_ARRAY_COLUMNS: usize = 2;
 const MIN_ARRAY_ROWS: usize = 32_768;
 
 /// What all the searches in a kind share.
-struct Kind<'a> {
+struct Scope<'a> {
     rows: KindRows<'a>,
     sample: &'a Sample,
     /// In the order of their columns.
@@ -48,7 +47,7 @@ struct Kind<'a> {
     is_array: bool,
 }
 
-impl Kind<'_> {
+impl Scope<'_> {
     /// What one more step of decoding must save over a whole column.
     fn step_bits(&self) -> f64 {
         self.effort.step_bits * self.sample.total_rows()
@@ -83,8 +82,8 @@ pub(super) fn bits_alone(values: &[i64], nature: Nature, rows: KindRows, effort:
     let effort = &Effort { neighbours: 0, terms: 0, predictions: 1, ..*effort };
     let sample = &Sample::new(rows.pages, 1, effort);
     let profiles = &[Profile::new(0, nature, values, sample, effort)];
-    let kind = Kind { rows, sample, profiles, effort, strides: Strides::default(), is_array: false };
-    Search::new(&profiles[0], &kind).plan.bits
+    let scope = Scope { rows, sample, profiles, effort, strides: Strides::default(), is_array: false };
+    Search::new(&profiles[0], &scope).plan.bits
 }
 
 /// A recipe for each of `columns`, which ascend and have at least one row. They depend only on each other.
@@ -138,18 +137,18 @@ fn plan_together(
     let stored = columns.partition_point(|&(column, _)| column < first_derived);
     let is_array =
         strides != Strides::default() || (stored <= MAX_ARRAY_COLUMNS && rows.pages.rows() >= MIN_ARRAY_ROWS);
-    let kind = Kind { rows, sample, profiles: &profiles, effort, strides, is_array };
+    let scope = Scope { rows, sample, profiles: &profiles, effort, strides, is_array };
     let mut searches: Vec<Search> = profiles
         .par_iter()
         .with_max_len(1)
         .map(|profile| match profile.column < first_derived {
-            true => Search::new(profile, &kind),
-            false => Search::derived(profile, &kind),
+            true => Search::new(profile, &scope),
+            false => Search::derived(profile, &scope),
         })
         .collect();
     if effort.neighbours > 0 && columns.len() > 1 {
-        order::make_moves(&mut searches, &kind);
+        order::make_moves(&mut searches, &scope);
     }
-    searches.par_iter_mut().with_max_len(1).for_each(|search| search.add_lagged_terms(&kind));
+    searches.par_iter_mut().with_max_len(1).for_each(|search| search.add_lagged_terms(&scope));
     searches.into_iter().map(|search| (search.plan.bits, search.into_recipe())).collect()
 }

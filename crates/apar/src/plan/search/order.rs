@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::Kind;
+use super::Scope;
 use super::column::Search;
 use super::profile::Profile;
 
@@ -27,7 +27,7 @@ struct Ancestry(Vec<Places>);
 
 impl Ancestry {
     /// The column with all that depend on it.
-    fn line_of(&self, place: usize) -> Places {
+    fn with_dependants(&self, place: usize) -> Places {
         self.0
             .iter()
             .enumerate()
@@ -41,7 +41,7 @@ impl Ancestry {
 
     fn add(&mut self, place: usize, parents: Places) {
         let above = self.above(parents);
-        members(self.line_of(place)).for_each(|member| self.0[member] |= above);
+        members(self.with_dependants(place)).for_each(|member| self.0[member] |= above);
     }
 }
 
@@ -58,9 +58,9 @@ fn neighbours<'a>(
     place: usize,
     both_sides: bool,
     allowed: impl Fn(usize) -> bool,
-    kind: &Kind<'a>,
+    scope: &Scope<'a>,
 ) -> Vec<&'a Profile<'a>> {
-    let (profiles, count) = (kind.profiles, kind.effort.neighbours);
+    let (profiles, count) = (scope.profiles, scope.effort.neighbours);
     let sides =
         |distance: usize| [place.checked_sub(distance), Some(place + distance).filter(|_| both_sides)];
     let nearby = (1..profiles.len().min(2 * count)).flat_map(sides).flatten();
@@ -70,14 +70,14 @@ fn neighbours<'a>(
 }
 
 /// Makes moves until none is left.
-pub(super) fn make_moves(searches: &mut [Search], kind: &Kind) {
+pub(super) fn make_moves(searches: &mut [Search], scope: &Scope) {
     if searches.len() > MAX_FREE_COLUMNS {
         return searches.par_iter_mut().enumerate().for_each(|(place, search)| {
-            let neighbours = neighbours(place, false, |_| true, kind);
-            search.find_moves(&neighbours, kind);
+            let neighbours = neighbours(place, false, |_| true, scope);
+            search.find_moves(&neighbours, scope);
             while !search.moves.is_empty() {
                 search.accept(0);
-                search.find_moves(&neighbours, kind);
+                search.find_moves(&neighbours, scope);
             }
         });
     }
@@ -95,10 +95,10 @@ pub(super) fn make_moves(searches: &mut [Search], kind: &Kind) {
             return;
         }
         stale.par_iter_mut().with_max_len(1).for_each(|(place, (search, offer))| {
-            let line = ancestry.line_of(*place);
-            search.find_moves(&neighbours(*place, true, |other| line >> other & 1 == 0, kind), kind);
+            let line = ancestry.with_dependants(*place);
+            search.find_moves(&neighbours(*place, true, |other| line >> other & 1 == 0, scope), scope);
             let places = |parents: Vec<usize>| {
-                parents.into_iter().fold(0, |places, parent| places | 1 << kind.place_of(parent))
+                parents.into_iter().fold(0, |places, parent| places | 1 << scope.place_of(parent))
             };
             let moves = search
                 .moves
@@ -115,7 +115,7 @@ pub(super) fn make_moves(searches: &mut [Search], kind: &Kind) {
         while let Some((place, index)) = next_move(&offers, &ancestry, least) {
             let Some(moves) = offers[place].take() else { break };
             // A move that others have ruled out since may have a near twin, so the column looks again.
-            if moves[index].1 & ancestry.line_of(place) == 0 {
+            if moves[index].1 & ancestry.with_dependants(place) == 0 {
                 ancestry.add(place, moves[index].1);
                 searches[place].accept(index);
             }
@@ -133,7 +133,7 @@ fn next_move(
     let saving_without = |place: usize, barred: Places| {
         moves_of(place).iter().find(|(_, parents)| parents & barred == 0).map_or(0.0, |&(saving, _)| saving)
     };
-    let lines: Vec<Places> = (0..offers.len()).map(|place| ancestry.line_of(place)).collect();
+    let lines: Vec<Places> = (0..offers.len()).map(|place| ancestry.with_dependants(place)).collect();
     let mut best = None;
     for place in
         (0..offers.len()).filter(|&place| moves_of(place).first().is_some_and(|best| best.0 >= least))

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use apar_format::columns::context::Source;
 
-use super::Kind;
+use super::Scope;
 use super::base::{Base, sum_bits};
 use super::feature::{Feature, MAX_PLANNED_CONTEXTS, combine};
 
@@ -34,13 +34,13 @@ impl Plan {
     }
 
     /// This plan with each of `features` as one more term.
-    pub(super) fn extended(&self, features: &[Arc<Feature>], kind: &Kind) -> Vec<Self> {
+    pub(super) fn extended(&self, features: &[Arc<Feature>], scope: &Scope) -> Vec<Self> {
         let known = combine(&self.terms);
         let known = known.as_ref().map(|(contexts, count)| (contexts.as_slice(), *count));
         let given = self.base.symbols.given(known);
         let term_bits = |feature: &Arc<Feature>| {
-            let sum = if let Source::Sum(sum) = &feature.term.source { sum_bits(sum, kind) } else { 0.0 };
-            TERM_BITS + kind.step_bits() + sum
+            let sum = if let Source::Sum(sum) = &feature.term.source { sum_bits(sum, scope) } else { 0.0 };
+            TERM_BITS + scope.step_bits() + sum
         };
         let fixed_bits = self.base.fixed_bits + self.terms.iter().map(term_bits).sum::<f64>();
         let extend = |feature: &Arc<Feature>| {
@@ -58,10 +58,10 @@ impl Plan {
     }
 
     /// The same base with other terms, unless those are none or have too many contexts.
-    pub(super) fn with_terms(&self, mut terms: Vec<Arc<Feature>>, kind: &Kind) -> Option<Self> {
+    pub(super) fn with_terms(&self, mut terms: Vec<Arc<Feature>>, scope: &Scope) -> Option<Self> {
         let contexts: usize = terms.iter().map(|feature| feature.term.classes()).product();
         let last = terms.pop().filter(|_| contexts <= MAX_PLANNED_CONTEXTS)?;
-        Self { terms, ..self.without_terms() }.extended(&[last], kind).pop()
+        Self { terms, ..self.without_terms() }.extended(&[last], scope).pop()
     }
 
     /// The same terms with fewer classes, if any has a coarser form. It is only for extending, so unpriced.
@@ -71,8 +71,8 @@ impl Plan {
         self.terms.iter().any(|feature| feature.coarser.is_some()).then(|| Self { terms, ..self.clone() })
     }
 
-    pub(super) fn with_previous_cell(self, kind: &Kind) -> Self {
-        cheapest(self.extended(&self.base.previous, kind).into_iter().chain([self.clone()])).unwrap_or(self)
+    pub(super) fn with_previous_cell(self, scope: &Scope) -> Self {
+        cheapest(self.extended(&self.base.previous, scope).into_iter().chain([self.clone()])).unwrap_or(self)
     }
 }
 

@@ -15,16 +15,35 @@ use crate::plan::encode::EXACT_REACH;
 /// The most counters that pricing a context may use.
 const MAX_COUNTERS: usize = 1 << 23;
 
+/// The quantiles that stand in for a column's cells.
 const BINS: usize = 24;
 /// What the model spends on a cell, on a context, and on a symbol that a context uses.
 const CELL_BITS: f64 = 9.0;
 const CONTEXT_BITS: f64 = 3.0;
 const WORD_BITS: f64 = 2.0;
+/// In the cluster map, so many contexts that never occur cost as much as one that does.
+const UNSEEN_PER_CONTEXT: usize = 4;
+/// Contexts share about this many codes, so a context tells no more than the bits of a cluster's number.
+const USUAL_CLUSTERS: usize = 32;
 const CLUSTER_NUMBER_BITS: f32 = 4.5;
+/// That bound is eased where contexts decide their symbols, as each then has a free cluster; at most by this factor.
+const MAX_EASING: f32 = 100.0;
+/// A symbol for each value may cost this many bits a row more than bins if the values are labels or few, as contexts
+/// will tell them apart. For other values it must save this much.
+const LABEL_ALLOWANCE: f64 = 2.0;
+const QUANTITY_SAVING: f64 = 0.1;
+/// The weight of the column's own shares in a context's counts. A weak prior suits contexts that nearly decide the
+/// symbol. A strong one, of a row for each symbol within these bounds, suits those that only tilt it.
+const WEAK_PRIOR: f32 = 0.5;
+const STRONG_PRIOR: (f32, f32) = (4.0, 64.0);
+/// What leaving each row out of its own count adds for each symbol that recurs in a context.
+const LEFT_OUT_BITS: f64 = 0.5;
+/// The quick estimate centres on the median of about this many rows.
+const MEDIAN_ROWS: usize = 31;
 
 /// A base-2 logarithm of a positive number, within 0.0002, and the same on every machine.
 #[inline(always)]
-pub(in crate::plan) fn log2(value: f32) -> f32 {
+pub(crate) fn log2(value: f32) -> f32 {
     let bits = value.to_bits();
     let fraction = f32::from_bits(bits & 0x007F_FFFF | 0x3F80_0000) - 1.0;
     let curve = 0.438_07 + fraction * (-0.236_69 + fraction * 0.080_31);
@@ -35,10 +54,14 @@ fn bits_for(count: u32, among: u32) -> f64 {
     f64::from(log2(among as f32 / count as f32))
 }
 
-/// Bits per row, by octaves around the middle. It is blind to sparse values, but quick enough to sift with.
+/// Bits per row, by octaves around the middle. It is blind to sparse values, but quick enough to try on every candidate.
 pub(crate) fn rough_bits(codes: &[i64]) -> f64 {
-    let mut middle: Vec<i64> =
-        codes.iter().step_by(codes.len() / 31 + 1).copied().filter(|&code| !is_reserved(code)).collect();
+    let mut middle: Vec<i64> = codes
+        .iter()
+        .step_by(codes.len() / MEDIAN_ROWS + 1)
+        .copied()
+        .filter(|&code| !is_reserved(code))
+        .collect();
     middle.sort_unstable();
     let centre = middle.get(middle.len() / 2).copied().unwrap_or(0);
     let (mut counts, mut offset_bits) = ([0u32; 512], 0);
@@ -71,6 +94,21 @@ pub(super) struct Symbols {
     /// The bits for its offsets and cells, which no context changes.
     pub(super) fixed_bits: f64,
     scale: f64,
+}
+
+/// One way to cut a sample's values into symbols.
+struct Partition {
+    /// For each distinct value.
+    symbol_of: Vec<u16>,
+    counts: Vec<u32>,
+    symbol_bits: f64,
+    fixed_bits: f64,
+}
+
+impl Partition {
+    fn bits(&self) -> f64 {
+        self.symbol_bits + self.fixed_bits
+    }
 }
 
 /// The places at which bins start: quantiles, cut again at each octave so that tails stay narrow.
@@ -109,7 +147,7 @@ impl Symbols {
                 for place in bin[0]..bin[1] {
                     let (count, mut symbol) = (tally.counts[place], counts.len());
                     if by_value && stands_alone(place) {
-                        // Leaving each row out of its own count, where the sample is not the whole.
+                        // Rows beyond the sample hit this value less often than its count suggests.
                         fixed_bits += f64::from(count) * bits_for(count - 1, count) * (scale - 1.0);
                     } else {
                         symbol = *shared.get_or_insert(symbol);
@@ -125,15 +163,16 @@ impl Symbols {
             }
             let symbol_bits =
                 scale * counts.iter().map(|&count| f64::from(count) * bits_for(count, rows)).sum::<f64>();
-            (symbol_of, counts, symbol_bits, fixed_bits)
+            Partition { symbol_of, counts, symbol_bits, fixed_bits }
         };
         let (binned, valued) = (cut(false), cut(true));
-        let margin = if is_categorical || tally.values.len() <= 3 * BINS { -2.0 } else { 0.1 }
-            * scale
-            * f64::from(rows);
-        let by_value = valued.2 + valued.3 + margin < binned.2 + binned.3;
-        let least_bits = (binned.2 + binned.3).min(valued.2 + valued.3);
-        let (symbol_of, counts, symbol_bits, _) = if by_value { valued } else { binned };
+        let margin =
+            if is_categorical || tally.values.len() <= 3 * BINS { -LABEL_ALLOWANCE } else { QUANTITY_SAVING }
+                * scale
+                * f64::from(rows);
+        let by_value = valued.bits() + margin < binned.bits();
+        let least_bits = binned.bits().min(valued.bits());
+        let Partition { symbol_of, counts, symbol_bits, .. } = if by_value { valued } else { binned };
         Self {
             of_row: tally.places.iter().map(|&place| symbol_of[usize::from(place)]).collect(),
             shares: counts.iter().map(|&count| count as f32 / rows as f32).collect(),
@@ -145,18 +184,24 @@ impl Symbols {
     }
 
     /// Readies the pricing of contexts that extend the given one, which has `classes` classes.
-    pub(super) fn given(&self, contexts: Option<(&[u16], usize)>) -> Given<'_> {
+    pub(super) fn given(&self, contexts: Option<(&[u16], usize)>) -> SymbolsInContext<'_> {
         let width = self.shares.len().next_power_of_two().ilog2();
         let mut counters: Vec<u32> = self.of_row.iter().map(|&symbol| symbol.into()).collect();
         for (counter, &context) in counters.iter_mut().zip(contexts.map_or(&[][..], |(contexts, _)| contexts))
         {
             *counter |= u32::from(context) << width;
         }
-        Given { symbols: self, counters, width, classes: contexts.map_or(1, |(_, classes)| classes) }
+        SymbolsInContext {
+            symbols: self,
+            counters,
+            width,
+            classes: contexts.map_or(1, |(_, classes)| classes),
+        }
     }
 }
 
-pub(super) struct Given<'a> {
+/// A sample's symbols under the terms that a plan has so far.
+pub(super) struct SymbolsInContext<'a> {
     symbols: &'a Symbols,
     /// Each row's context above its symbol, which takes `width` bits.
     counters: Vec<u32>,
@@ -166,7 +211,7 @@ pub(super) struct Given<'a> {
 
 /// Counters that are all zero between uses, so that a large sparse table costs only what is touched.
 #[derive(Default)]
-struct Scratch {
+struct Counters {
     counts: Vec<u16>,
     touched: Vec<u32>,
     totals: Vec<u16>,
@@ -175,17 +220,17 @@ struct Scratch {
 }
 
 thread_local! {
-    static SCRATCH: RefCell<Scratch> = RefCell::default();
+    static COUNTERS: RefCell<Counters> = RefCell::default();
 }
 
-impl Given<'_> {
+impl SymbolsInContext<'_> {
     /// The bits for the whole column's symbols and tables, given one more term with these classes.
     pub(super) fn price(&self, term: &[u16], classes: usize) -> Option<f64> {
         let contexts = self.classes * classes;
         if contexts << self.width > MAX_COUNTERS {
             return None;
         }
-        SCRATCH.with_borrow_mut(|scratch| {
+        COUNTERS.with_borrow_mut(|scratch| {
             if scratch.counts.len() < contexts << self.width {
                 scratch.counts.resize(contexts << self.width, 0);
             }
@@ -200,8 +245,8 @@ impl Given<'_> {
     }
 
     #[inline(always)]
-    fn count_and_price(&self, term: &[u16], scratch: &mut Scratch) -> f64 {
-        let Scratch { counts, touched, totals, words, contexts } = scratch;
+    fn count_and_price(&self, term: &[u16], scratch: &mut Counters) -> f64 {
+        let Counters { counts, touched, totals, words, contexts } = scratch;
         let (counts, touched) = (counts.as_mut_slice(), touched.as_mut_slice());
         let (stride, mut used) = ((self.classes as u32) << self.width, 0);
         for (&counter, &class) in self.counters.iter().zip(term) {
@@ -228,26 +273,29 @@ impl Given<'_> {
             seen += usize::from(total > 0);
         }
         contexts.resize(seen);
-        // A weak prior suits contexts that nearly decide the symbol, and a strong one those that only tilt it.
-        let strong = (symbols.shares.len() as f32).clamp(4.0, 64.0);
-        let weak_bits = contexts.left_out_bits(0.5) - words.left_out_bits(0.5);
+        let strong = (symbols.shares.len() as f32).clamp(STRONG_PRIOR.0, STRONG_PRIOR.1);
+        let weak_bits = contexts.left_out_bits(WEAK_PRIOR) - words.left_out_bits(WEAK_PRIOR);
         let strong_bits = contexts.left_out_bits(strong) - words.left_out_bits(strong);
         let (words, contexts) = (&words.counts, &contexts.counts);
-        // Leaving a row out costs about this much for each recurring word, at the sample's size but not the column's.
+        // The whole column learns each word once, so that part of the sample's cost must not be scaled up.
         let recurring = recurring.saturating_sub(contexts.len());
-        let learnt = 0.5 * recurring as f64 * (1.0 - 1.0 / symbols.scale);
-        // Clusters are few, so only contexts that decide their symbol can tell more than a cluster's number.
+        let learnt = LEFT_OUT_BITS * recurring as f64 * (1.0 - 1.0 / symbols.scale);
+        // The share of words beyond one for each context: zero if every context decides its symbol.
         let undecided: f32 = (words.len() - contexts.len()) as f32 / words.len() as f32;
-        let most_saved =
-            f64::from(CLUSTER_NUMBER_BITS / undecided.max(0.01)) * term.len() as f64 * symbols.scale;
+        let most_saved = f64::from(CLUSTER_NUMBER_BITS / undecided.max(1.0 / MAX_EASING))
+            * term.len() as f64
+            * symbols.scale;
         let data = ((weak_bits.min(strong_bits) - learnt) * symbols.scale)
             .max(symbols.symbol_bits - most_saved)
             .max(0.0);
         let unseen = totals.len() - contexts.len();
-        let gap_bits =
-            log2(symbols.shares.len() as f32 * contexts.len().min(32) as f32 / words.len() as f32).max(0.0);
+        let gap_bits = log2(
+            symbols.shares.len() as f32 * contexts.len().min(USUAL_CLUSTERS) as f32 / words.len() as f32,
+        )
+        .max(0.0);
         let word_bits = WORD_BITS + f64::from(gap_bits);
-        data + CONTEXT_BITS * (contexts.len() + unseen / 4) as f64 + word_bits * words.len() as f64
+        data + CONTEXT_BITS * (contexts.len() + unseen / UNSEEN_PER_CONTEXT) as f64
+            + word_bits * words.len() as f64
     }
 }
 

@@ -13,6 +13,18 @@ use super::sample::{Sample, Sampled};
 use crate::plan::distinct::{Tally, distinct_numbers, number_range, to_ranks};
 use crate::plan::effort::Effort;
 
+/// Values recur, and may each be a class, if there are this many sampled rows for each. A range is taken whole if
+/// one in so many of its values is seen.
+const ROWS_PER_VALUE: usize = 3;
+/// A column is sticky if it changes in less than this share of the rows in which it would by chance.
+const STICKY_SHARE: f64 = 0.85;
+/// Its steps are a context if it stays the same in less than this share of rows, and they save so many bits.
+const MAX_UNCHANGED: f64 = 0.8;
+const SMOOTH_BITS: f64 = 0.25;
+/// Ranks are tried for numbers that lie this far apart, unless more than this percentage of the sample is distinct.
+const MIN_RANK_SPACING: u64 = 3;
+const MAX_DISTINCT_PERCENT: usize = 97;
+
 /// What a column's values are, which decides the plans worth trying.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::plan) enum Nature {
@@ -68,14 +80,15 @@ impl<'a> Profile<'a> {
         match (&self.ranks, range) {
             (Some((ranks, _)), _) => every_value.extend(ranks),
             (_, Some((least, most)))
-                if most.abs_diff(least) < (3 * tally.values.len()).min(MAX_PLANNED_CONTEXTS) as u64 =>
+                if most.abs_diff(least)
+                    < (ROWS_PER_VALUE * tally.values.len()).min(MAX_PLANNED_CONTEXTS) as u64 =>
             {
                 every_value.extend(least..=most);
             }
             _ => every_value.clone_from(&tally.values),
         }
         every_value.remove(0);
-        let recurs = tally.values.len() * 3 <= self.values.now.len();
+        let recurs = tally.values.len() * ROWS_PER_VALUE <= self.values.now.len();
         let boundaries = match self.nature {
             _ if every_value.len() < 2 * COARSE_CLASSES => vec![every_value],
             Nature::Quantity if recurs && every_value.len() > 3 * FINE_CLASSES => {
@@ -101,12 +114,12 @@ impl<'a> Profile<'a> {
         let rows = steps.len() as f64;
         let unchanged = steps.iter().filter(|&&step| step == 0).count() as f64 / rows;
         let by_chance: f64 = self.tally.counts.iter().map(|&count| (f64::from(count) / rows).powi(2)).sum();
-        let is_sticky = 1.0 - unchanged < 0.85 * (1.0 - by_chance);
+        let is_sticky = 1.0 - unchanged < STICKY_SHARE * (1.0 - by_chance);
         let is_smooth =
-            || super::price::rough_bits(&steps) < super::price::rough_bits(&self.values.now) - 0.25;
+            || super::price::rough_bits(&steps) < super::price::rough_bits(&self.values.now) - SMOOTH_BITS;
         let addends = [(0, 1), (1, -1)].map(|(lag, weight)| Addend { column: self.column, lag, weight });
         let source = Source::Sum(Sum { addends: addends.to_vec(), shift: 0 });
-        if self.nature == Nature::Quantity && unchanged < 0.8 && is_smooth() {
+        if self.nature == Nature::Quantity && unchanged < MAX_UNCHANGED && is_smooth() {
             let tally = Tally::new(&steps);
             Feature::family(&source, &tally, [tally.quantiles(COARSE_CLASSES)])
         } else if is_sticky {
@@ -126,9 +139,10 @@ fn sparse_ranks(values: &[i64], tally: &Tally) -> Option<Vec<i64>> {
         .get(numbers.len() / 4..numbers.len() - numbers.len() / 4)
         .filter(|middle| middle.len() > 2)?;
     let spacing = middle[middle.len() - 1].abs_diff(middle[0]) / middle.len() as u64;
-    if spacing < 3 || numbers.len() * 100 > rows as usize * 97 {
+    if spacing < MIN_RANK_SPACING || numbers.len() * 100 > rows as usize * MAX_DISTINCT_PERCENT {
         return None;
     }
+    // Ranks that are not used one and a half times each cost more than they save.
     let ranks = distinct_numbers(values, number_range(values)?, (values.len() * 2 / 3).min(MAX_RANKS))?;
-    (ranks[ranks.len() - 1].abs_diff(ranks[0]) / 3 > ranks.len() as u64).then_some(ranks)
+    (ranks[ranks.len() - 1].abs_diff(ranks[0]) / MIN_RANK_SPACING > ranks.len() as u64).then_some(ranks)
 }

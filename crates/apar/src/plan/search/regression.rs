@@ -10,6 +10,23 @@ use super::sample::{Sample, Sampled};
 
 /// The sampled rows that a fit looks at.
 const FIT_ROWS: usize = 1024;
+/// A step is a jump if it is this many times the size that all but one step in `RARE` stay within.
+const JUMP_FACTOR: u64 = 4;
+/// Also, unknown rows that are rarer than one in this many do not shift a mean enough to matter.
+const RARE: usize = 16;
+/// An operand must explain as much as this many rows' worth of the variance, or it may fit by chance.
+const CHANCE_ROWS: f64 = 10.0;
+/// A fit stops when the squared errors are below this, and skips an operand with less than this share of its own.
+const EXACT_ENERGY: f64 = 1e-3;
+const INDEPENDENT_SHARE: f64 = 1e-12;
+/// A larger weight shows nearly dependent operands, and would overflow in fixed point.
+const MAX_WEIGHT: f64 = 1e9;
+const MAX_SHIFT: u32 = 30;
+/// Rounding the weights may add this share of the error, and this much to an exact fit.
+const ROUNDING_SHARE: f64 = 0.15;
+const ROUNDING_ERROR: f64 = 0.02;
+/// As a context, a fit spreads over about this many bits.
+const CONTEXT_BITS: u32 = 8;
 
 /// A quantity at the fitted rows, less its mean, and zero where it is unknown.
 pub(super) struct Series {
@@ -37,10 +54,11 @@ impl Series {
         };
         let steps: Vec<Option<i64>> = sample.spread(FIT_ROWS).map(step).collect();
         let mut sizes: Vec<u64> = steps.iter().flatten().map(|step| step.unsigned_abs()).collect();
-        let place = sizes.len() * 15 / 16;
+        let place = sizes.len() * (RARE - 1) / RARE;
         let usual = if sizes.is_empty() { 0 } else { *sizes.select_nth_unstable(place).1 };
-        let keep =
-            |step: Option<i64>| step.filter(|step| step.unsigned_abs() / 4 <= usual).map(|step| step as f64);
+        let keep = |step: Option<i64>| {
+            step.filter(|step| step.unsigned_abs() / JUMP_FACTOR <= usual).map(|step| step as f64)
+        };
         Self::centred(steps.into_iter().map(keep).collect())
     }
 
@@ -61,7 +79,7 @@ impl Series {
 
     /// The series as a sum would see it, on the rows where `target` is known.
     fn beside(&self, target: &Self) -> Option<Self> {
-        if self.unknown.is_empty() && target.unknown.len() * 16 < self.values.len() {
+        if self.unknown.is_empty() && target.unknown.len() * RARE < self.values.len() {
             return None;
         }
         let mut values = self.values.clone();
@@ -160,15 +178,16 @@ pub(super) fn fit(
         .zip(&adjusted)
         .map(|(&(operand, series), adjusted)| (operand, adjusted.as_ref().unwrap_or(series)))
         .collect();
-    let least_gain = least_gain.max(10.0 / rows);
+    let least_gain = least_gain.max(CHANCE_ROWS / rows);
     let mut alignments: Vec<f64> =
         candidates.iter().map(|(_, series)| dot(&target.values, &series.values)).collect();
     let mut energies: Vec<f64> = candidates.iter().map(|(_, series)| series.energy).collect();
     // For each pivot: its candidate, every candidate's component along it, and the target's.
     let mut pivots: Vec<(usize, Vec<f64>, f64)> = Vec::new();
     let mut left = target.energy;
-    while pivots.len() < most && left > 1e-3 {
-        let is_independent = |&index: &usize| energies[index] > 1e-12 * candidates[index].1.energy;
+    while pivots.len() < most && left > EXACT_ENERGY {
+        let is_independent =
+            |&index: &usize| energies[index] > INDEPENDENT_SHARE * candidates[index].1.energy;
         let gains = (0..candidates.len())
             .filter(is_independent)
             .map(|index| (index, alignments[index].powi(2) / energies[index]));
@@ -202,7 +221,7 @@ pub(super) fn fit(
         (candidates[*index].0, weight, candidates[*index].1.deviation())
     };
     let terms: Vec<_> = pivots.iter().zip(weights).map(term).collect();
-    let is_sane = terms.iter().all(|(_, weight, _)| weight.abs() < 1e9);
+    let is_sane = terms.iter().all(|(_, weight, _)| weight.abs() < MAX_WEIGHT);
     (is_sane && !terms.is_empty()).then(|| Fit {
         terms,
         error: (left.max(0.0) / rows).sqrt(),
@@ -221,7 +240,9 @@ impl Fit {
                 .map(|(_, weight, deviation)| ((weight * scale).round() / scale - weight).abs() * deviation)
                 .sum::<f64>()
         };
-        let shift = (0..30).find(|&shift| rounding(shift) < 0.15 * self.error + 0.02).unwrap_or(30);
+        let shift = (0..MAX_SHIFT)
+            .find(|&shift| rounding(shift) < ROUNDING_SHARE * self.error + ROUNDING_ERROR)
+            .unwrap_or(MAX_SHIFT);
         self.with_shift(base, shift)
     }
 
@@ -239,7 +260,7 @@ impl Fit {
     pub(super) fn as_context(&self) -> Sum {
         let sum = self.precise(None);
         let spread = self.explained * f64::from(1u32 << sum.shift);
-        Sum { shift: bit_length(spread as u64).saturating_sub(8), ..sum }
+        Sum { shift: bit_length(spread as u64).saturating_sub(CONTEXT_BITS), ..sum }
     }
 
     fn with_shift(&self, base: Option<Operand>, shift: u32) -> Sum {

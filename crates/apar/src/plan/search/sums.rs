@@ -11,7 +11,25 @@ use super::sample::Sample;
 
 /// The rows on which periods and exact relations are looked for.
 const PROBES: usize = 32;
+/// A period lies within these bounds, and recurs this often in a column and in a page.
+const MIN_REACH: usize = 8;
 const MAX_PERIOD: usize = 2048;
+const MIN_PERIODS: usize = 64;
+const MIN_PERIODS_IN_PAGE: usize = 3;
+/// Multiples of a period do about as well as the period, so each doubling of a lag is charged so many bits.
+const DOUBLING_BITS: u32 = 3;
+/// A period must take less than this percentage of the average lag's bits.
+const PERIOD_PERCENT: u32 = 80;
+/// The steps just before a row that a smooth column is fitted to.
+const RECENT_STEPS: usize = 4;
+/// The most operands in a fit to the column's own past, and in one to its neighbours.
+const OWN_OPERANDS: usize = 4;
+const NEIGHBOUR_OPERANDS: usize = 6;
+/// The share of the remaining variance that one more operand must explain. A context can only help, so it asks least.
+const OWN_GAIN: f64 = 0.03;
+const CONTEXT_GAIN: f64 = 0.02;
+const LEVEL_GAIN: f64 = 0.06;
+const STEP_GAIN: f64 = 0.04;
 
 pub(super) fn level(column: usize, lag: usize) -> Operand {
     Operand { column, lag, is_step: false }
@@ -30,16 +48,19 @@ pub(super) fn second_difference(column: usize) -> Sum {
 }
 
 /// A column's own earlier steps: the last few, and those around one period back.
-pub(super) struct Past {
+pub(super) struct EarlierSteps {
     steps: Vec<(Operand, Series)>,
     period: Option<usize>,
 }
 
-impl Past {
+impl EarlierSteps {
     pub(super) fn new(target: &Profile, sample: &Sample, period: Option<usize>, is_smooth: bool) -> Self {
-        let recent = if is_smooth { 1..5 } else { 0..0 };
+        let recent = if is_smooth { 1..RECENT_STEPS + 1 } else { 0..0 };
         let lags = recent.chain(
-            period.into_iter().flat_map(|period| period - 1..=period).filter(|&lag| lag >= 5 || !is_smooth),
+            period
+                .into_iter()
+                .flat_map(|period| period - 1..=period)
+                .filter(|&lag| lag > RECENT_STEPS || !is_smooth),
         );
         let series = |lag| {
             let (now, before) =
@@ -60,14 +81,17 @@ impl Past {
         if let Some(regressors) = &target.regressors {
             let candidates: Vec<_> = self.steps.iter().map(|(operand, series)| (*operand, series)).collect();
             sums.extend(
-                fit(&regressors.steps, &candidates, 4, 0.03).map(|fit| fit.precise(Some(level(own, 1)))),
+                fit(&regressors.steps, &candidates, OWN_OPERANDS, OWN_GAIN)
+                    .map(|fit| fit.precise(Some(level(own, 1)))),
             );
             if let Some(period) = self.period {
                 let series = [1, period - 1, period, period + 1].map(|lag| {
                     (level(own, lag), Series::levels(&sample.gather(&target.values.all, lag), sample))
                 });
                 let candidates = series.each_ref().map(|(operand, series)| (*operand, series));
-                sums.extend(fit(&regressors.levels, &candidates, 4, 0.03).map(|fit| fit.precise(None)));
+                sums.extend(
+                    fit(&regressors.levels, &candidates, OWN_OPERANDS, OWN_GAIN).map(|fit| fit.precise(None)),
+                );
             }
         }
         sums
@@ -77,11 +101,11 @@ impl Past {
 /// The lag at which values or steps come closest to repeating, if that clearly beats the average lag:
 /// a grid's width, a day of hours, or a round of sensors.
 pub(super) fn find_period(values: &[i64], sample: &Sample) -> Option<usize> {
-    let reach = (values.len() / 64).min(sample.longest_page() / 3).min(MAX_PERIOD);
+    let reach = (values.len() / MIN_PERIODS).min(sample.longest_page() / MIN_PERIODS_IN_PAGE).min(MAX_PERIOD);
     let changes = |&row: &usize| row > reach && !is_reserved(values[row]) && values[row] != values[row - 1];
     let rows: Vec<usize> =
         sample.spread(16 * PROBES).map(|place| sample.rows[place] as usize).filter(changes).collect();
-    if reach < 8 || rows.len() < PROBES / 2 {
+    if reach < MIN_REACH || rows.len() < PROBES / 2 {
         return None;
     }
     let (mut level_bits, mut step_bits) = (vec![0; reach], vec![0; reach]);
@@ -102,13 +126,13 @@ pub(super) fn find_period(values: &[i64], sample: &Sample) -> Option<usize> {
     }
     let best = |bits: &[u32], least_lag: usize, rival: u32| {
         let typical = bits.iter().sum::<u32>() / reach as u32;
-        // Multiples of a period do about as well as the period, so longer lags are handicapped.
-        let scores = (least_lag..=reach).map(|lag| (bits[reach - lag] + 3 * lag.ilog2(), lag));
-        scores.min().filter(|&(score, _)| score < rival && 10 * score < 8 * typical)
+        let scores = (least_lag..=reach).map(|lag| (bits[reach - lag] + DOUBLING_BITS * lag.ilog2(), lag));
+        scores.min().filter(|&(score, _)| score < rival && 100 * score < PERIOD_PERCENT * typical)
     };
     let clear = [&level_bits, &step_bits].map(|bits| best(bits, 2, bits[reach - 1]));
-    // In a smooth grid the line above tells no more than the last few values, but it tells something else.
-    let grid = || best(&step_bits, 8, step_bits[reach - 7]);
+    // In a smooth grid the line above may lose to the row before and still add to it, so it need only beat the
+    // longest lag that is too short for a line.
+    let grid = || best(&step_bits, MIN_REACH, step_bits[reach + 1 - MIN_REACH]);
     clear.into_iter().flatten().min().or_else(grid).map(|(_, lag)| lag)
 }
 
@@ -125,28 +149,35 @@ fn neighbour_series<'a>(neighbours: &[&'a Profile], with_steps: bool) -> Vec<(Op
 /// The neighbours' best estimate of the column, to serve as a context. Counts and other values whose
 /// spread grows with their size gain more from that than from a subtraction.
 pub(super) fn estimate(target: &Profile, neighbours: &[&Profile]) -> Option<Sum> {
-    let sum =
-        fit(&target.regressors.as_ref()?.levels, &neighbour_series(neighbours, false), 6, 0.02)?.as_context();
+    let sum = fit(
+        &target.regressors.as_ref()?.levels,
+        &neighbour_series(neighbours, false),
+        NEIGHBOUR_OPERANDS,
+        CONTEXT_GAIN,
+    )?
+    .as_context();
     (sum.addends.len() > 1).then_some(sum)
 }
 
 /// Sums that involve neighbours. `past` is given if the column's own past predicts it.
 pub(super) fn with_neighbours(
     target: &Profile,
-    past: Option<&Past>,
+    past: Option<&EarlierSteps>,
     neighbours: &[&Profile],
     sample: &Sample,
 ) -> Vec<Sum> {
     let Some(regressors) = &target.regressors else { return Vec::new() };
     let mut sums = plain_sums(target, false, neighbours, sample);
-    if let Some(fit) = fit(&regressors.levels, &neighbour_series(neighbours, false), 6, 0.06) {
+    if let Some(fit) =
+        fit(&regressors.levels, &neighbour_series(neighbours, false), NEIGHBOUR_OPERANDS, LEVEL_GAIN)
+    {
         sums.extend([fit.precise(None), fit.whole(None)]);
     }
     if let Some(past) = past {
         sums.extend(plain_sums(target, true, neighbours, sample));
         let mut candidates = neighbour_series(neighbours, true);
         candidates.extend(past.steps.iter().map(|(operand, series)| (*operand, series)));
-        if let Some(fit) = fit(&regressors.steps, &candidates, 6, 0.04) {
+        if let Some(fit) = fit(&regressors.steps, &candidates, NEIGHBOUR_OPERANDS, STEP_GAIN) {
             let base = Some(level(target.column, 1));
             sums.extend([fit.precise(base), fit.whole(base)]);
         }

@@ -21,18 +21,20 @@ const MAX_REPEAT_ITEMS: usize = 1024;
 const OTHER_RECORD_BYTES: usize = 1024;
 /// An array is cut into lists of so many items. Even the shortest fill a page before its 1,024 records do.
 const LIST_LENS: Range<usize> = 64..8192;
-const SIGNAL_LIST_LEN: usize = 1024;
+pub(super) const SIGNAL_LIST_LEN: usize = 1024;
 /// With more columns, a list of the longest would overfill a page.
 const MAX_LIST_PROPERTIES: usize = 16;
 /// The rows that show whether a field of text is padded, and whether its values recur.
 const PADDING_SAMPLE: usize = 256;
 
 /// How many of an array's records make a list, so that a place in the list is a place in a line or a small plane.
-pub(super) fn list_len(strides: Strides) -> usize {
+pub(super) fn list_len(element: &Element) -> usize {
+    let strides = element.strides;
+    let is_one_number = matches!(element.properties[..], [Property { content: Content::Number(_), .. }]);
     let fitting = [strides.plane, strides.line].into_iter().find(|len| (1..LIST_LENS.end).contains(len));
     match fitting {
         Some(len) => LIST_LENS.start.next_multiple_of(len),
-        None if strides == Strides::default() => 1,
+        None if strides == Strides::default() && !is_one_number => 1,
         None => SIGNAL_LIST_LEN,
     }
 }
@@ -67,7 +69,7 @@ pub(super) fn table(
         let place = |record: usize| (run.start + record * run.len) as u32;
         arm.starts.extend((0..run.count).map(place));
         let has_lists = revision >= Revision::V1_1 && element.properties.len() <= MAX_LIST_PROPERTIES;
-        let len = if has_lists { list_len(element.strides) } else { 1 };
+        let len = if has_lists { list_len(element) } else { 1 };
         for first in (0..run.count).step_by(len) {
             let count = len.min(run.count - first);
             arm.counts.extend((len > 1).then_some(count as u32));

@@ -5,6 +5,7 @@ mod description;
 mod formats;
 mod guess;
 mod numbers;
+mod passages;
 mod runs;
 
 use apar_format::layout::Layout;
@@ -13,7 +14,7 @@ pub(super) use numbers::Scalar;
 use runs::Run;
 
 use super::shape::{Declined, FileStart, Source, Splitter, stable_hash};
-use crate::level::Settings;
+use crate::level::{Level, Settings};
 use crate::table::Table;
 
 /// A value takes 8 bytes of memory however narrow it is in the file, so segments are limited by values too.
@@ -79,7 +80,7 @@ impl Splitter for Array {
 
     fn values_per_byte(&self) -> Option<f64> {
         // An array of floats may get a second column for each, and one of any numbers derived columns.
-        let is_table = |element: &description::Element| element.strides == Default::default();
+        let is_table = |element: &description::Element| columns::list_len(element) == 1;
         let density = |element: &description::Element| {
             let len = element.fixed_len()?;
             let values = element.properties.len() * if is_table(element) { 1 } else { 2 };
@@ -98,8 +99,8 @@ impl Splitter for Array {
             let room = ((want - run.start) / run.len).min(values_left / element.properties.len());
             if room < run.count {
                 // Whole lines keep the next segment's rows in their places.
-                let lines = room - room % columns::list_len(element.strides);
-                let count = if run.start + lines > 0 { lines } else { room.max(1) };
+                let lines = room - room % columns::list_len(element);
+                let count = if lines > 0 { lines } else { room.max(usize::from(run.start == 0)) };
                 return Some(Run { count, ..run }.end()).filter(|&end| end < bytes.len());
             }
             values_left -= run.count * element.properties.len();
@@ -155,6 +156,9 @@ fn split_runs(
     guess::add_runs(bytes, at..bytes.len(), &mut description, &mut runs);
     if runs.iter().map(|run| run.count * run.len).sum::<usize>() <= bytes.len() / LEAST_PART {
         return Err(Declined::Because("most of it lies outside its records"));
+    }
+    if settings.level > Level::Fast {
+        runs = passages::sort(bytes, &mut description.elements, runs);
     }
     columns::table(bytes, &description.elements, &runs, settings.revision)
 }

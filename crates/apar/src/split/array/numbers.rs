@@ -37,7 +37,7 @@ pub(super) enum Class {
 }
 
 impl Scalar {
-    pub(super) fn signed(width: usize, big_endian: bool) -> Self {
+    pub(in crate::split) fn signed(width: usize, big_endian: bool) -> Self {
         Self { class: Class::Signed, width, big_endian }
     }
 
@@ -63,6 +63,17 @@ impl Scalar {
         } else {
             u64::from_le_bytes(word) << unused >> unused
         }
+    }
+
+    pub(super) fn is_integer(self) -> bool {
+        self.class != Class::Float
+    }
+
+    /// The bytes at `at` as an integer, with its sign if it has one.
+    #[inline]
+    pub(in crate::split) fn integer(self, bytes: &[u8], at: usize) -> i64 {
+        let unused = if self.class == Class::Signed { 64 - 8 * self.width } else { 0 };
+        (self.read(bytes, at) as i64) << unused >> unused
     }
 
     /// The column of the numbers at `places`; or two, where `revision` has no spelling of their width.
@@ -109,9 +120,7 @@ impl Scalar {
         places: impl Iterator<Item = usize> + Clone,
         revision: Revision,
     ) -> Part {
-        let unused = if self.class == Class::Signed { 64 - 8 * self.width } else { 0 };
-        let mut values: Vec<i64> =
-            places.clone().map(|at| (self.read(bytes, at) as i64) << unused >> unused).collect();
+        let mut values: Vec<i64> = places.clone().map(|at| self.integer(bytes, at)).collect();
         // An odd step does not fall in with the axes of most arrays.
         let mut sample: Vec<u64> =
             values.iter().step_by((values.len() / SAMPLE_LEN) | 1).map(|&bits| bits as u64).collect();

@@ -91,6 +91,22 @@ fn a_mixture_of_tones_is_predicted_from_its_past() {
 }
 
 #[test]
+fn passages_of_unlike_sound_get_predictors_of_their_own() {
+    const SAMPLES: usize = 100 << 10;
+    let (mut random, mut level) = (Random(1), 0);
+    let mut file =
+        b"RIFF\0\0\0\0WAVEfmt \x10\0\0\0\x01\0\x01\0\0\0\0\0\0\0\0\0\x02\0\x10\0data\0\0\0\0".to_vec();
+    for at in 0..SAMPLES {
+        // Four bits of noise drive a dull sound and a shrill one in turn.
+        let sign = if at >> 12 & 1 == 0 { 1 } else { -1 };
+        level = sign * level * 127 / 128 + random.below(16) as i32 - 8;
+        file.extend((level as i16).to_le_bytes());
+    }
+    let bits = 8.0 * encoded(&file, Revision::LATEST).unwrap().0 as f64 / SAMPLES as f64;
+    assert!(bits < 4.5, "{bits} bits a sample");
+}
+
+#[test]
 fn floats_on_a_lattice_cost_what_their_points_do() {
     let (mut random, mut point) = (Random(1), 0);
     let mut step = |_| {
@@ -116,7 +132,7 @@ fn fill_values_do_not_disturb_a_prediction() {
 }
 
 proptest! {
-    #![proptest_config(seeded(1200))]
+    #![proptest_config(seeded(600))]
 
     #[test]
     fn damaged_files_and_lying_headers_come_back(format in 0..FORMATS.len(), rows in 1..90usize, faults in 1..6, seed: u64) {

@@ -116,7 +116,6 @@ fn values(bytes: &[u8], name: String, fields: &[(u64, Span)], revision: Revision
 
 /// None if it is not in its shortest form.
 fn integer(word: &[u8]) -> Option<i64> {
-    let unused = 64 - 8 * word.len();
-    let value = (Scalar::unsigned(word.len(), true).read(word, 0) as i64) << unused >> unused;
+    let value = Scalar::signed(word.len(), true).integer(word, 0);
     (INTEGER.len_of(value) == word.len() && !is_reserved(value)).then_some(value)
 }

@@ -15,6 +15,8 @@ const MULTIPLES: usize = 4;
 const LEAST_EXCESS: f64 = 0.025;
 /// A divisor of the best period is preferred if it has this share of its excess: a grid's line is no record.
 const DIVISOR_SHARE: f64 = 0.8;
+/// A period up to this is a number or a pixel, and never the line of an image.
+const MAX_PIXEL_LEN: usize = 16;
 /// Single bytes are samples if neighbours differ by less than this share of what distant ones do.
 const SMOOTH_SHARE: f64 = 0.55;
 /// A region grows by blocks of about this length, or of this many records.
@@ -46,6 +48,7 @@ impl Rhythm {
         // Smooth bytes match at every short distance, so a period must also stand out from the distances beside it.
         let prominence = |period: usize| shares[period] - shares[period - 1].max(shares[period + 1]);
         let periods = (2..MAX_PERIOD).filter(|&period| prominence(period) > LEAST_EXCESS);
+        let has_short_period = periods.clone().next().is_some_and(|period| period <= MAX_PIXEL_LEN);
         let best = periods.clone().max_by(|&a, &b| excess(a).total_cmp(&excess(b)));
         let period = best.filter(|&best| excess(best) > LEAST_EXCESS).and_then(|best| {
             periods
@@ -55,7 +58,8 @@ impl Rhythm {
         // In an image of single bytes, the best period is a line.
         let is_smooth =
             roughness(window) < SMOOTH_SHARE && period.is_none_or(|period| shares[1] > shares[period] / 2.0);
-        let is_image = is_smooth && period.is_none_or(|period| !has_fixed_places(window, period));
+        let is_image =
+            is_smooth && period.is_none_or(|period| !has_short_period && !has_fixed_places(window, period));
         if is_image { Some(Self { period: 1 }) } else { period.map(|period| Self { period }) }
     }
 
@@ -70,12 +74,22 @@ impl Rhythm {
             recurrence(block, period).iter().zip(&pattern).map(|(own, usual)| own * (usual - mean)).sum()
         };
         let least = KEPT_SHARE * likeness(window);
+        // Integers and doubles recur alike, but have their zeros at opposite ends. A counter only ever fills places.
+        let usual_zeros = zero_places(window, period);
+        let has_other_type = |block: &[u8]| {
+            let changes: Vec<_> = usual_zeros.iter().copied().zip(zero_places(block, period)).collect();
+            changes.contains(&(Some(true), Some(false))) && changes.contains(&(Some(false), Some(true)))
+        };
         // A blank block suits any records, but is no reason to go on.
         let fits = |start: usize| {
             let block = &bytes[start..start + block_len];
             let is_blank = block.iter().all(|&byte| byte == block[0]);
             (!is_blank).then(|| {
-                if period == 1 { roughness(block) < SMOOTH_SHARE.sqrt() } else { likeness(block) >= least }
+                if period == 1 {
+                    roughness(block) < SMOOTH_SHARE.sqrt()
+                } else {
+                    likeness(block) >= least && (period > MAX_PIXEL_LEN || !has_other_type(block))
+                }
             })
         };
         let last_fitting = |starts: &mut dyn Iterator<Item = usize>| {
@@ -119,6 +133,18 @@ fn recurrence(bytes: &[u8], period: usize) -> Vec<f64> {
             .for_each(|(count, (a, b))| *count += u32::from(a == b));
     }
     counts.into_iter().map(|count| f64::from(count) / (records.len() - 1) as f64).collect()
+}
+
+/// For each place in a record, whether its byte is nearly always zero or nearly never; none if it is neither.
+fn zero_places(bytes: &[u8], period: usize) -> Vec<Option<bool>> {
+    const RECORDS_PER_EXCEPTION: usize = 8;
+    let records = bytes.chunks_exact(period);
+    let is_zero = |place: usize| {
+        let zeros = records.clone().filter(|record| record[place] == 0).count();
+        let exceptions = zeros.min(records.len() - zeros);
+        (exceptions * RECORDS_PER_EXCEPTION <= records.len()).then_some(zeros > exceptions)
+    };
+    (0..period).map(is_zero).collect()
 }
 
 /// Whether bytes often jump at one place in the period, as they do between fields and not along a line.
