@@ -1,5 +1,7 @@
 //! What each fuzz target checks, and the inputs that it starts from.
 
+#[path = "../../../crates/apar/src/split/shape_tests/binary_samples.rs"]
+mod binary_samples;
 mod container;
 mod deflate;
 mod guesses;
@@ -21,7 +23,7 @@ pub struct Target {
 }
 
 /// Every target.
-pub const TARGETS: [Target; 16] = [
+pub const TARGETS: [Target; 17] = [
     splitters::DELIMITED,
     splitters::FIXED,
     splitters::JSON,
@@ -30,6 +32,7 @@ pub const TARGETS: [Target; 16] = [
     splitters::SQL,
     splitters::NPY,
     splitters::PLY,
+    splitters::BINARY,
     guesses::GUESS,
     segments::TABLE,
     segments::TEXT,

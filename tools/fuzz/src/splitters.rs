@@ -4,7 +4,7 @@ use apar::Level;
 use apar::internals::Input;
 
 use crate::samples::{self, Random};
-use crate::{Target, tables};
+use crate::{Target, binary_samples, tables};
 
 const NAMES: [&str; 4] = ["data", "data.csv", "data.log", "data.jsonl"];
 const LEVELS: [Level; 4] = [Level::Fast, Level::Default, Level::Default, Level::Best];
@@ -48,6 +48,13 @@ pub(crate) const PLY: Target = Target {
     name: "ply",
     check: |input| input.starts_with(b"ply") && round_trip(input, "array"),
     seeds: || with_settings(generated(&[samples::binary_ply])),
+};
+pub(crate) const BINARY: Target = Target {
+    name: "binary",
+    check: |input| ["array", "sqlite", "periodic"].into_iter().any(|splitter| round_trip(input, splitter)),
+    seeds: || {
+        with_settings(binary_samples::FORMATS.iter().map(|(generate, ..)| generate(&mut Random(1), 130)))
+    },
 };
 
 type Generator = fn(&mut Random, usize) -> Vec<u8>;
