@@ -44,6 +44,8 @@ const COPIED_PER_UNSPLIT: usize = 2;
 
 /// Shorter extents would make reading slow.
 const SHORTEST_MEAN_EXTENT: usize = 32;
+/// Where most of a stretch is fresh, short runs are what its model predicts well, and cutting them out spoils it.
+const SHORTEST_MEAN_EXTENT_IF_MOSTLY_FRESH: usize = 2 << 10;
 /// Each copied run takes about 150 bytes of memory until the archive ends. Past so many, only long ones are made.
 const MANY_RUNS: usize = 1 << 20;
 const SHORTEST_MEAN_EXTENT_PAST_MANY: usize = 64 << 10;
@@ -122,6 +124,8 @@ impl<W: Write> Writer<W> {
         };
         let shortest =
             if history.runs < MANY_RUNS { SHORTEST_MEAN_EXTENT } else { SHORTEST_MEAN_EXTENT_PAST_MANY };
+        let is_version = copies.copied_len() >= bytes.len() / 2;
+        let shortest = if is_version { shortest } else { shortest.max(SHORTEST_MEAN_EXTENT_IF_MOSTLY_FRESH) };
         copies.drop_unprofitable(bytes, shortest);
         if copies.copied_len() < least_len {
             return Ok(None);
