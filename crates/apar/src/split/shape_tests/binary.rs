@@ -114,7 +114,7 @@ fn floats_on_a_lattice_cost_what_their_points_do() {
         point as f64
     };
     let points: Vec<f64> = (0..20_000).map(&mut step).collect();
-    let divisor = |at: usize| if at / 5120 % 2 == 0 { 732.0 } else { 1240.0 };
+    let divisor = |at: usize| if (at / 5120).is_multiple_of(2) { 732.0 } else { 1240.0 };
     let means =
         points.iter().enumerate().map(|(at, point)| ((point / divisor(at)) as f32).to_le_bytes().to_vec());
     assert_bits_per_value(8.6, "'<f4'", "(20000,)", means.collect());
