@@ -29,8 +29,8 @@ impl Findings {
             return Self { is_for_first_revision: true, ..Self::default() };
         }
         let is_counted = shape.layout().has_columns();
-        let uncounted =
-            (!is_counted && !shape.is_compressed()).then(|| guess_uncounted(file.input())).flatten();
+        let may_hide_table = !shape.is_compressed() && shape.splitter().is_none_or(Splitter::may_hide_table);
+        let uncounted = (!is_counted && may_hide_table).then(|| guess_uncounted(file.input())).flatten();
         let is_narrow = || file.input().encoding().is_some_and(|encoding| encoding.unit_len() == 1);
         let code_page =
             ((is_counted || uncounted.is_some()) && is_narrow()).then(|| guess_code_page(file.at_hand));

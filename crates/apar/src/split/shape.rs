@@ -94,6 +94,11 @@ pub(crate) trait Splitter: Any + Debug + Send + Sync {
     /// Equal for files of this splitter that can share a segment: see [`stable_hash`].
     fn group_key(&self) -> Option<u64>;
 
+    /// Whether to look for a table that the layout does not describe, such as JSON records under a key.
+    fn may_hide_table(&self) -> bool {
+        true
+    }
+
     /// The number of columns, where that is known before splitting.
     fn width(&self) -> Option<usize> {
         None

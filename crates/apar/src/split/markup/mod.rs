@@ -62,6 +62,10 @@ impl Splitter for Markup {
         Layout::Lines
     }
 
+    fn may_hide_table(&self) -> bool {
+        false
+    }
+
     fn group_key(&self) -> Option<u64> {
         Some(stable_hash(&self.root))
     }

@@ -5,19 +5,23 @@ use super::samples::Random;
 pub(super) type Generator = fn(&mut Random, usize) -> Vec<u8>;
 
 /// Each generator, with the name of a column that must be found and its number of values for each row.
-pub(super) const FORMATS: [(Generator, &str, usize); 17] = [
+pub(super) const FORMATS: [(Generator, &str, usize); 21] = [
     (stata_tagged, "wage", 1),
     (stata_plain, "wage", 1),
+    (stata_lettered, "wage", 1),
     (sas, "WAGE", 1),
     (dbase, "WAGE", 1),
+    (foxpro, "SEEN[1]", 1),
     (shapes, "x", 3),
     (shape_index, "offset", 1),
     (netcdf, "wind", 12),
     (fits, "flux", 1),
+    (fits_groups, "group", 30),
     (nifti, "voxel", 12),
     (idx, "value", 20),
     (wav, "sample[1]", 4),
     (aiff, "sample", 4),
+    (aiff_c, "sample", 4),
     (edf, "Fp2", 4),
     (tiff, "pixel", 10),
     (safetensors, "F32", 4),
@@ -117,6 +121,15 @@ fn stata_plain(random: &mut Random, rows: usize) -> Vec<u8> {
     file.done()
 }
 
+/// Format 110, which R writes, names its types by letters.
+fn stata_lettered(random: &mut Random, rows: usize) -> Vec<u8> {
+    let mut file = File::new(&[110, 2, 1, 0], false);
+    file.numbers(2, &[3]).numbers(4, &[rows]).pad_to(109, 0).raw(&[b'i', 127 + 12, b'f']);
+    file.text("id", 33, 0).text("town", 33, 0).text("wage", 33, 0).text("", 8 + 3 * (12 + 33 + 81) + 5, 0);
+    stata_rows(&mut file, random, rows);
+    file.done()
+}
+
 fn sas(random: &mut Random, rows: usize) -> Vec<u8> {
     let card =
         |name: &str, digits: &str| format!("HEADER RECORD*******{name:8}HEADER RECORD!!!!!!!{digits:0<30}  ");
@@ -140,6 +153,17 @@ fn dbase(random: &mut Random, rows: usize) -> Vec<u8> {
         file.raw(b" ").text(town(random), 20, b' ').raw(format!("{:8}", random.below(99_999)).as_bytes());
     }
     file.raw(b"\x1a").done()
+}
+
+fn foxpro(random: &mut Random, rows: usize) -> Vec<u8> {
+    let mut file = File::new(&[0x30, 99, 1, 1], false);
+    file.numbers(4, &[rows]).numbers(2, &[97, 29]).pad_to(32, 0);
+    file.text("TOWN", 11, 0).text("C", 5, 0).raw(&[20]).pad_to(64, 0);
+    file.text("SEEN", 11, 0).text("T", 5, 0).raw(&[8]).pad_to(96, 0).raw(b"\r");
+    for row in 0..rows {
+        file.raw(b" ").text(town(random), 20, b' ').numbers(4, &[2_450_000 + row, random.below(86_400_000)]);
+    }
+    file.done()
 }
 
 fn shapefile_header() -> File {
@@ -188,18 +212,28 @@ fn netcdf(random: &mut Random, rows: usize) -> Vec<u8> {
 }
 
 /// An image, and then a table.
+fn fits_header(file: &mut File, cards: String) {
+    for (key, value) in cards.split(',').filter_map(|card| card.split_once('=')) {
+        file.text(format!("{key:8}= {value} / a comment"), 80, b' ');
+    }
+    file.raw(b"END").pad_to_multiple(2880, b' ');
+}
+
+fn fits_groups(random: &mut Random, rows: usize) -> Vec<u8> {
+    let mut file = File::new(b"", true);
+    fits_header(
+        &mut file,
+        format!("SIMPLE=T,BITPIX=16,NAXIS=2,NAXIS1=0,NAXIS2=28,GROUPS=T,PCOUNT=2,GCOUNT={rows}"),
+    );
+    file.wave(2, 30 * rows, random).pad_to_multiple(2880, 0).done()
+}
+
 fn fits(random: &mut Random, rows: usize) -> Vec<u8> {
     let mut file = File::new(b"", true);
-    let header = |file: &mut File, cards: String| {
-        for (key, value) in cards.split(',').filter_map(|card| card.split_once('=')) {
-            file.text(format!("{key:8}= {value} / a comment"), 80, b' ');
-        }
-        file.raw(b"END").pad_to_multiple(2880, b' ');
-    };
-    header(&mut file, format!("SIMPLE=T,BITPIX=16,NAXIS=2,NAXIS1=30,NAXIS2={rows}"));
+    fits_header(&mut file, format!("SIMPLE=T,BITPIX=16,NAXIS=2,NAXIS1=30,NAXIS2={rows}"));
     file.wave(2, 30 * rows, random).pad_to_multiple(2880, 0);
     let fields = "TFIELDS=2,TTYPE1='town',TFORM1='36A',TTYPE2='flux    ',TFORM2='E'";
-    header(
+    fits_header(
         &mut file,
         format!("XTENSION='BINTABLE',BITPIX=8,NAXIS=2,NAXIS1=40,NAXIS2={rows},PCOUNT=0,{fields}"),
     );
@@ -229,6 +263,17 @@ fn aiff(random: &mut Random, rows: usize) -> Vec<u8> {
     let mut file = File::new(b"FORM\0\0\0\0AIFFCOMM", true);
     file.numbers(4, &[18]).numbers(2, &[1]).numbers(4, &[4 * rows]).numbers(2, &[16]).raw(&[0; 10]);
     file.raw(b"SSND").numbers(4, &[8 + 8 * rows, 0, 0]).wave(2, 4 * rows, random).done()
+}
+
+fn aiff_c(random: &mut Random, rows: usize) -> Vec<u8> {
+    let mut file = File::new(b"FORM\0\0\0\0AIFCCOMM", true);
+    file.numbers(4, &[24])
+        .numbers(2, &[1])
+        .numbers(4, &[4 * rows])
+        .numbers(2, &[24])
+        .raw(&[0; 10])
+        .raw(b"in24\0\0");
+    file.raw(b"SSND").numbers(4, &[8 + 12 * rows, 0, 0]).wave(3, 4 * rows, random).done()
 }
 
 fn edf(random: &mut Random, rows: usize) -> Vec<u8> {

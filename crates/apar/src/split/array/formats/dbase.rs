@@ -19,7 +19,19 @@ pub(super) fn describe(head: &[u8], _: u64) -> Option<Description> {
     {
         let (letter, len) = (header.slice(at + name_len, 1)?[0], header.number(at + len_at, 1)? as usize);
         let content = match (letter, len) {
-            (b'I' | b'+', 4) | (b'Y' | b'T', 8) => Content::Number(Scalar::signed(len, is_level_7)),
+            // Level 7 flips the sign bit, so that numbers sort as their bytes do.
+            (b'I' | b'+', 4) if is_level_7 => Content::Number(Scalar::unsigned(4, true)),
+            (b'O' | b'@', 8) if is_level_7 => Content::Number(Scalar::float(8, true)),
+            (b'I' | b'+', 4) | (b'Y', 8) => Content::Number(Scalar::signed(len, false)),
+            // A day, and its milliseconds.
+            (b'T', 8) => {
+                properties.extend(Property::channels(
+                    &header.text(at, name_len)?,
+                    Scalar::signed(4, false),
+                    2,
+                ));
+                continue;
+            }
             (b'B', 8) => Content::Number(Scalar::float(8, false)),
             (b'A'..=b'Z' | b'0' | b'@', _) => Content::Bytes(len),
             _ => return None,

@@ -72,7 +72,9 @@ impl<'a> Cards<'a> {
 fn add_unit(header: Header, at: u64, description: &mut Description) -> Option<u64> {
     let (cards, start) = Cards::read(header, at)?;
     let axes = cards.indexes("NAXIS")?.rev().map(|axis| cards.number(&format!("NAXIS{axis}")));
-    let axes: Vec<u64> = axes.collect::<Option<_>>()?;
+    let mut axes: Vec<u64> = axes.collect::<Option<_>>()?;
+    // Random groups are marked by a first axis of no length, which does not count.
+    let is_grouped = axes.pop_if(|len| *len == 0 && cards.text("GROUPS") == Some("T")).is_some();
     let scalar = match cards.text("BITPIX")?.parse::<i8>().ok()? {
         8 => Scalar::unsigned(1, true),
         bits @ (16 | 32 | 64) => Scalar::signed(bits as usize / 8, true),
@@ -85,6 +87,10 @@ fn add_unit(header: Header, at: u64, description: &mut Description) -> Option<u6
     };
     let records = match cards.text("XTENSION") {
         _ if axes.is_empty() => return Some(start),
+        _ if is_grouped => {
+            let len = product(&axes)?.checked_add(cards.number("PCOUNT")?)?;
+            Element::grid("group", scalar, &[cards.number("GCOUNT")?, len])
+        }
         Some("BINTABLE") => table(binary_fields(&cards)),
         Some("TABLE") => table(text_fields(&cards)),
         _ => Element::grid(cards.text("EXTNAME").unwrap_or("image"), scalar, &axes),

@@ -6,13 +6,16 @@ use crate::split::array::numbers::Scalar;
 
 const MAX_RANK: u64 = 7;
 
+/// In version 1, any lower offset stands for this one.
+const MIN_START: u64 = 352;
+
 pub(super) fn describe(head: &[u8], _: u64) -> Option<Description> {
     // The header starts with its own length, which shows the version and the byte order.
     let big_endian = head.starts_with(&[0, 0]);
     let header = Header { bytes: head, big_endian };
     let (type_at, axes_at, axis_width, start) = match header.number(0, 4)? {
         348 if header.slice(344, 4)? == b"n+1\0" => {
-            (70, 40, 2, f32::from_bits(header.number(108, 4)? as u32) as u64)
+            (70, 40, 2, (f32::from_bits(header.number(108, 4)? as u32) as u64).max(MIN_START))
         }
         540 if header.slice(4, 4)? == b"n+2\0" => (12, 16, 8, header.number(168, 8)?),
         _ => return None,

@@ -38,7 +38,7 @@ pub(super) fn describe_wav(head: &[u8], size: u64) -> Option<Description> {
     let tag = header
         .number(format, 2)
         .filter(|&tag| tag != EXTENSIBLE)
-        .or_else(|| header.number(format + 24, 2))?;
+        .or_else(|| header.number(format + 24, 4))?;
     let channels = header.number(format + 2, 2)?;
     let scalar = match (tag, header.number(format + 12, 2)?.checked_div(channels)? as usize) {
         (PCM | A_LAW | MU_LAW, 1) => Scalar::unsigned(1, false),
@@ -60,6 +60,9 @@ pub(super) fn describe_aiff(head: &[u8], _: u64) -> Option<Description> {
     };
     let scalar = match (coding, header.number(common + 6, 2)?.div_ceil(8) as usize) {
         (b"NONE" | b"twos", width @ 1..=4) => Scalar::signed(width, true),
+        (b"in24", _) => Scalar::signed(3, true),
+        (b"in32", _) => Scalar::signed(4, true),
+        (b"raw ", 1) => Scalar::unsigned(1, true),
         (b"sowt", width @ 1..=4) => Scalar::signed(width, false),
         (b"fl32" | b"FL32", _) => Scalar::float(4, true),
         (b"fl64" | b"FL64", _) => Scalar::float(8, true),

@@ -1,4 +1,4 @@
-//! Stata's `.dta` files: formats 111 to 115 with a plain header, and 117 on with tags.
+//! Stata's `.dta` files: formats 110 to 115 with a plain header, and 117 on with tags.
 
 use super::header::Header;
 use crate::split::array::description::{Content, Description, Element, MAX_PROPERTIES, Property};
@@ -34,7 +34,13 @@ pub(super) fn describe_tagged(head: &[u8], _: u64) -> Option<Description> {
         match header.number(types + 2 * variable, 2)? {
             len @ 1..=2045 => properties.push(Property::new(name, Content::Bytes(len as usize))),
             // A long string is a variable's number and a row's, which refer to a text after the rows.
-            32768 => properties.extend(Property::channels(&name, Scalar::unsigned(4, header.big_endian), 2)),
+            32768 if release == 117 => {
+                properties.extend(Property::channels(&name, Scalar::unsigned(4, header.big_endian), 2))
+            }
+            // Later formats part its eight bytes unevenly.
+            32768 => {
+                properties.push(Property::new(name, Content::Number(Scalar::signed(8, header.big_endian))))
+            }
             // An alias has no bytes.
             65525 => {}
             code => {
@@ -50,11 +56,16 @@ pub(super) fn describe_tagged(head: &[u8], _: u64) -> Option<Description> {
 
 pub(super) fn describe_plain(head: &[u8], size: u64) -> Option<Description> {
     const TYPES: u64 = 109;
-    let &[release @ 111..=115, order @ (1 | 2), 1, ..] = head else { return None };
+    let &[release @ 110..=115, order @ (1 | 2), 1, ..] = head else { return None };
     let header = Header { bytes: head, big_endian: order == 1 };
     let (variables, rows) = (header.number(4, 2)?, header.number(6, 4)?);
     let property = |variable: u64| {
         let content = match header.number(TYPES + variable, 1)? {
+            len @ 128.. if release == 110 => Content::Bytes(len as usize - 127),
+            letter if release == 110 => number(
+                b"bilfd".iter().position(|&known| u64::from(known) == letter)? as u64,
+                header.big_endian,
+            )?,
             len @ 1..=244 => Content::Bytes(len as usize),
             code => number(code.checked_sub(251)?, header.big_endian)?,
         };
