@@ -23,6 +23,9 @@ use crate::report::Report;
 /// For the stretches that are being coded or wait to be written. One is admitted whatever it takes.
 const MEMORY_PER_THREAD: usize = 176 << 20;
 
+/// No more buffers are kept for reuse once they hold this much, as they lie outside that budget.
+const MAX_SPARE_LEN: usize = 24 << 20;
+
 /// Writes to the sink are gathered up to this length, so that small sections cost no system call each.
 const SINK_BUFFER_LEN: usize = 128 << 10;
 
@@ -195,7 +198,7 @@ impl<W: Write> Pipeline<W> {
     /// Fresh memory costs page faults, and an allocator is slow to give back what another thread frees.
     pub(super) fn recycle(&mut self, mut buffer: Vec<u8>) {
         let spare: usize = self.spare_buffers.iter().map(Vec::capacity).sum();
-        if buffer.capacity() >= LONGEST_PLAIN / 2 && spare < 3 * LONGEST_PLAIN {
+        if buffer.capacity() >= LONGEST_PLAIN / 2 && spare < MAX_SPARE_LEN {
             buffer.clear();
             self.spare_buffers.push(buffer);
         }
