@@ -27,7 +27,10 @@ def answer(apar: str, archive: Path, question: str) -> object:
     verb, *arguments = shlex.split(question)
     output = subprocess.run([apar, verb, archive, *arguments], capture_output=True, check=True).stdout
     if "--json" in arguments:
-        return json.loads(output)
+        # A reason is a message, whose wording may change.
+        return json.loads(
+            output, object_hook=lambda keys: {key: keys[key] for key in keys if key != "reason"}
+        )
     if len(output) <= MAX_QUOTED_LEN:
         return output.decode(errors="backslashreplace")
     return {"bytes": len(output), "digest": digest(output)}

@@ -1,12 +1,15 @@
 """The folder that a release packs: the sample dataset, and invented files of every other shape and kind."""
 
 import gzip
+import io
 import json
 import math
 import os
 import random
 import shutil
+import sqlite3
 import struct
+import zipfile
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -118,8 +121,33 @@ def long_csv() -> Iterator[str]:
     yield from (f"{row},{row // 1000},{'nothing to report ' * 60}" for row in range(42_000))
 
 
+def tracks_xml(rng: random.Random) -> Iterator[str]:
+    yield '<?xml version="1.0"?>\n<tracks>'
+    for track in range(ROWS):
+        points = (f'<point x="{track + step}" y="{rng.randrange(99)}"/>' for step in range(rng.randrange(20)))
+        yield f'<track id="{track}">{"".join(points)}</track>'
+    yield "</tracks>"
+
+
+def database(rng: random.Random) -> bytes:
+    with sqlite3.connect(":memory:") as connection:
+        connection.execute("create table readings (day, level, note)")
+        rows = ((day, rng.randrange(9999) / 100, rng.choice(["dry", "wet", None])) for day in range(5 * ROWS))
+        connection.executemany("insert into readings values (?, ?, ?)", rows)
+        return connection.serialize()
+
+
+def zipped(files: dict[str, bytes]) -> bytes:
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w") as archive:
+        for name, content in files.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return output.getvalue()
+
+
 def contents() -> dict[str, bytes]:
     rng = random.Random(1)
+    version = list(types_csv(random.Random(2)))
     return {
         "delimited/types.csv": joined(types_csv(rng)),
         "delimited/untidy.csv": joined(untidy_csv(rng)),
@@ -137,6 +165,13 @@ def contents() -> dict[str, bytes]:
         "other/prose.txt": joined(prose(rng)),
         "other/noise.bin": rng.randbytes(1000),
         "other/towns.csv.gz": gzip.compress(towns(rng, ",").encode(), mtime=0),
+        "other/tracks.xml": joined(tracks_xml(rng)),
+        "other/readings.db": database(rng),
+        "other/tables.zip": zipped(
+            {"types.csv": joined(types_csv(rng)), "towns.csv": towns(rng, ";").encode()}
+        ),
+        "versions/1.csv": joined(iter(version)),
+        "versions/2.csv": joined(iter(version[: ROWS // 2] + version[ROWS // 2 + 3 :])),
         "tree/empty": b"",
         "tree/twin-1": b"the same\n",
         "tree/twin-2": b"the same\n",

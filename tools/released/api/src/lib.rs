@@ -21,4 +21,6 @@ macro_rules! fields {
 }
 
 mod apar_1_0;
+mod apar_1_1;
 mod apar_codes_1_0;
+mod apar_format_1_1;
