@@ -51,10 +51,13 @@ def main() -> None:
     archive = release / "default.apar"
     # One of the like files in a folder stands for the others.
     names = [name for name in module.open(archive).names() if "/weather/" not in name or "-07" in name]
-    names = [name for name in names if name.isascii()]
+    # Containers have rows only at the levels that open them.
+    containers = [name for name in names if name.endswith((".gz", ".zip"))]
+    names = [name for name in names if name.isascii() and name not in containers]
     record_answers(apar, archive, command.queries(names), release / "queries.json")
     for level in records.LEVELS:
-        record_answers(apar, release / f"{level}.apar", command.inspections(), release / f"{level}.json")
+        questions = [*command.inspections(), *command.container_queries(containers)]
+        record_answers(apar, release / f"{level}.apar", questions, release / f"{level}.json")
     tables = {}
     for name in names:
         with suppress(ValueError):  # It is no table.

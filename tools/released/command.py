@@ -45,6 +45,12 @@ def queries(names: list[str]) -> Iterator[str]:
     yield "cat data/json/events.jsonl --columns retry,town --rows 8..11"
 
 
+def container_queries(names: list[str]) -> Iterator[str]:
+    yield "list --members --json"
+    yield from (f"cat {shlex.quote(name)} {options}" for name in names for options in CAT_OPTIONS)
+    yield "cat data/other/tables.zip/towns.csv --columns town --rows 5..8"
+
+
 def inspections() -> Iterator[str]:
     yield "inspect --json"
     yield from (f"inspect {name} --json" for name in INSPECTED_ENTRIES)
