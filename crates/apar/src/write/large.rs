@@ -186,9 +186,11 @@ fn fingerprint(found: &Found, input: &InputFile) -> io::Result<blake3::Hash> {
     Ok(hasher.update(&size.to_le_bytes()).update(stretch::extension(&found.name)).finalize())
 }
 
-/// With shorter ones, a file could have more extents than a list holds.
-fn shortest_stretch(size: u64) -> u64 {
-    size / (MAX_EXTENTS as u64 / 4)
+/// The most bytes in a stretch of a file of this size.
+fn longest_stretch(values_per_byte: f64, size: u64) -> u64 {
+    // With shorter ones, a file could have more extents than a list holds.
+    let shortest = size / (MAX_EXTENTS as u64 / 4);
+    (stretch::longest(values_per_byte) as u64).max(shortest).min(LONGEST_STRETCH)
 }
 
 enum Cut {
@@ -231,8 +233,7 @@ impl<'a> Cutter<'a> {
             (shape, findings, panic) = sniff(FileStart::new(name, &ahead, size, revision));
         }
         let values_per_byte = stretch::values_per_byte(&shape, &ahead);
-        let most =
-            (stretch::longest(values_per_byte) as u64).max(shortest_stretch(size)).min(LONGEST_STRETCH);
+        let most = longest_stretch(values_per_byte, size);
         let (name, layout, shape) = (name.clone(), shape.layout(), Arc::new(shape));
         let (offset, crc, starts_inside_line, starts_inside_record) = Default::default();
         Ok(Self {
@@ -309,9 +310,7 @@ impl<'a> Cutter<'a> {
         self.panic = self.panic.take().or(panic);
         if shape.has_columns() {
             self.values_per_byte = stretch::values_per_byte(&shape, &bytes[bytes.len() / 2..]);
-            self.most = (stretch::longest(self.values_per_byte) as u64)
-                .max(shortest_stretch(self.size))
-                .min(self.most);
+            self.most = longest_stretch(self.values_per_byte, self.size).min(self.most);
             self.shape = Arc::new(shape);
         }
         self.most as usize
