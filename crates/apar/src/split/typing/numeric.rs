@@ -24,7 +24,7 @@ const SMALL_RANGE: i64 = 256;
 const RANGE_SAMPLE: usize = 256;
 const MIN_IN_RANGE_PERCENT: usize = 75;
 /// A sample of distinct values may hold this many words for "missing", however small it is.
-pub(super) const NULL_WORDS: usize = 2;
+pub(super) const MAX_SAMPLED_NULLS: usize = 2;
 /// With no more distinct odd values than these, and one for so many numbers, a field has no other structure to find.
 const FEW_ODD_VALUES: usize = 4;
 const NUMBERS_PER_ODD_VALUE: usize = 16;

@@ -3,7 +3,7 @@
 use apar_format::limits::MAX_STYLES;
 use apar_format::records::{MONTHS, Pad, Pattern, TimeToken, Unit, WEEKDAYS};
 
-use super::numeric::NULL_WORDS;
+use super::numeric::MAX_SAMPLED_NULLS;
 use super::parse_time::{read_time, take_name};
 use crate::split::draft::spread;
 
@@ -24,7 +24,8 @@ pub(super) fn guess_patterns(sample: &[&[u8]]) -> Option<Vec<Pattern>> {
     let mut left: Vec<&[u8]> = sample.iter().copied().filter(could_be_time).collect();
     let (count, mut patterns) = (left.len(), Vec::new());
     let is_enough = |spelled: usize| {
-        spelled >= 2 && (spelled + NULL_WORDS) * TEXTS_PER_MISFIT >= sample.len() * (TEXTS_PER_MISFIT - 1)
+        spelled >= 2
+            && (spelled + MAX_SAMPLED_NULLS) * TEXTS_PER_MISFIT >= sample.len() * (TEXTS_PER_MISFIT - 1)
     };
     while is_enough(count) && !left.is_empty() && patterns.len() < MAX_STYLES {
         let mut candidates = Vec::new();

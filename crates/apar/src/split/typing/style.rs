@@ -3,7 +3,7 @@
 use apar_format::limits::{MAX_EXPONENT, MAX_STYLES};
 use apar_format::records::{Exponent, Style};
 
-use super::numeric::NULL_WORDS;
+use super::numeric::MAX_SAMPLED_NULLS;
 use super::parse_number::read_number;
 
 /// Longer text is not a number with affixes.
@@ -60,7 +60,7 @@ pub(super) fn guess_styles(sample: &[&[u8]]) -> Option<Vec<Style>> {
         true => {
             spelled >= MIN_LETTERED
                 && styles.len() <= MAX_LETTERED_STYLES
-                && (spelled + NULL_WORDS) * 100 >= sample.len() * MIN_LETTERED_PERCENT
+                && (spelled + MAX_SAMPLED_NULLS) * 100 >= sample.len() * MIN_LETTERED_PERCENT
         }
         false => spelled * 2 >= sample.len(),
     };
